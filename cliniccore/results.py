@@ -1,0 +1,94 @@
+"""Plain-data results with a versioned JSON round trip."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from cliniccore.errors import InputError, shown
+from cliniccore.files import FilePath, read_text, write_text
+from cliniccore.settings import describe
+from cliniccore.tables import write_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_RESULT_MB = 256
+
+
+class Result(BaseModel):
+    """Base of every result. A subclass names its format and gives a one-line `summary`."""
+
+    model_config = ConfigDict(frozen=True)
+
+    FORMAT: ClassVar[str]
+    FORMAT_VERSION: ClassVar[int] = 1
+
+    def summary(self) -> str:
+        """The answer in a sentence or two."""
+        raise NotImplementedError
+
+    def to_frame(self) -> pd.DataFrame:
+        """The main table."""
+        raise NotImplementedError
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its worksheet."""
+        return {"Result": self.to_frame()}
+
+    def write(self, path: FilePath) -> None:
+        """Write the main table as ``.csv``, or all the tables as ``.xlsx``."""
+        write_table(
+            self.tables() if Path(path).suffix.lower() == ".xlsx" else self.to_frame(), path
+        )
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.summary()}>"
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON object, as Python data."""
+        header = {"format": self.FORMAT, "format_version": self.FORMAT_VERSION}
+        return header | self.model_dump(mode="json")
+
+    def to_json(self) -> str:
+        """The JSON text that `from_json` reads back."""
+        return json.dumps(self.to_dict(), allow_nan=False)
+
+    def save(self, path: FilePath) -> None:
+        """Write the JSON to a file, atomically."""
+        write_text(path, self.to_json() + "\n")
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """Rebuild a result from `to_json` or the command line's ``--json``."""
+        try:
+            data = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid JSON ({error}). Save the result again.") from None
+        found = data.get("format") if isinstance(data, dict) else None
+        if found != cls.FORMAT:
+            raise InputError(f"expected a saved {cls.FORMAT}, but the format is {shown(found)}.")
+        if data.get("format_version") != cls.FORMAT_VERSION:
+            raise InputError(
+                f"format_version is {shown(data.get('format_version'))}, and this release reads "
+                f"{cls.FORMAT_VERSION}. Upgrade clinicopt."
+            )
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError(describe(error)) from None
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        """Read a file written by `save`."""
+        text = read_text(path, MAX_RESULT_MB)
+        try:
+            return cls.from_json(text)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,97 @@
+"""Frozen, validated settings that come from Python or TOML with the same clear errors."""
+
+import datetime as dt
+import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from cliniccore.errors import InputError, shown, unknown
+from cliniccore.files import FilePath, read_text
+
+MAX_SETTINGS_MB = 16
+
+_folder: ContextVar[Path | None] = ContextVar("settings_folder", default=None)
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError(f"give a number, not {str(value).lower()}.")
+    return value
+
+
+def _plausible_date(value: object) -> object:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = dt.date.fromisoformat(value.strip())
+    if not isinstance(value, dt.date) or not 1900 <= value.year <= 2200:
+        raise InputError(f"{shown(value)} will not do as a date. Write it like 2027-01-04.")
+    return value
+
+
+Date = Annotated[dt.date, BeforeValidator(_plausible_date)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+
+
+class Settings(BaseModel):
+    """Base of every problem description. Faults raise `InputError`, naming the key."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        fields = type(self).model_fields
+        for key in values:
+            if key not in fields:
+                raise InputError(unknown("setting", key, fields))
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(describe(error)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some settings changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    @classmethod
+    def from_toml(cls, path: FilePath) -> Self:
+        """Read settings from a TOML file."""
+        text = read_text(path, MAX_SETTINGS_MB).replace("\u00a0", " ")
+        token = _folder.set(Path(path).parent)
+        try:
+            return cls(**tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"{path}: not valid TOML: {error}. Write key = value, with text and clock times "
+                "in straight quotes and a point for decimals."
+            ) from None
+        except RecursionError:
+            raise InputError(f"{path}: nested too deeply. Settings need four levels.") from None
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+        finally:
+            _folder.reset(token)
+
+
+def beside_settings(path: FilePath) -> Path:
+    """Resolve a path that a settings file mentions against that file's folder."""
+    return (_folder.get() or Path()) / path
+
+
+def describe(error: ValidationError) -> str:
+    """Word pydantic's first finding for a reader who has never met pydantic."""
+    finding: Mapping[str, Any] = error.errors()[0]
+    place = ".".join(f"#{part + 1}" if isinstance(part, int) else part for part in finding["loc"])
+    if finding["type"] == "missing":
+        return f"{place} is missing. Add it."
+    if finding["type"] == "value_error":
+        message = str(finding["ctx"]["error"])
+    else:
+        message = finding["msg"].replace("Input should", "it should").replace("tuple", "list")
+        message = f"{shown(finding['input'])} will not do; {message[0].lower()}{message[1:]}."
+    return f"{place}: {message}" if place else message
