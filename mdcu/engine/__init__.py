@@ -1,0 +1,1 @@
+"""The models and compiled searches that the methods are built from. Not public."""

@@ -1,0 +1,1 @@
+"""One file per method. `mdcu.solve` is the public door to them."""

@@ -1,0 +1,45 @@
+"""The patient-based and type-based MILPs, solved whole."""
+
+from cliniccore import milp
+from cliniccore.errors import InfeasibleError
+from cliniccore.stopping import OutOfTime
+from mdcu.engine.attempt import Attempt, Run
+from mdcu.engine.goal import Goal
+from mdcu.engine.thesis_model import ThesisModel
+from mdcu.instance import Booking
+
+_NO_GAIN = "The MILP found no better plan within the time limit than the one it started from."
+
+
+def thesis_milp(goal: Goal, run: Run, start: list[Booking], *, by_patient: bool = False) -> Attempt:
+    """Improve on ``start``, which is returned if time runs out first."""
+    outcome = milp.Outcome(milp.Status.NO_SOLUTION)
+    try:
+        # Past a third of the time, the model could not be translated and solved anyway.
+        built = ThesisModel(goal, by_patient=by_patient, deadline=run.deadline.share(1 / 3))
+    except OutOfTime:
+        pass
+    else:
+        built.set_start(start)
+        if run.customise:
+            run.customise(built.model)
+        run.report("solving the MILP")
+        outcome = milp.solve(
+            built.model,
+            time_limit=run.deadline,
+            solver=run.solver,
+            warm_start=True,
+            absolute_gap=goal.step * 0.99,
+            seed=run.seed,
+        )
+    if run.customise:  # the start knows nothing of the user's constraints
+        if not outcome.has_solution:
+            raise InfeasibleError(
+                f"the customised model gave no plan ({outcome.status}). "
+                "Loosen the added constraints, or raise time_limit."
+            )
+        return Attempt(built.bookings(), outcome.bound)
+    found = built.bookings() if outcome.has_solution else start
+    if outcome.status == milp.Status.OPTIMAL or goal.score(found) > goal.score(start):
+        return Attempt(found, outcome.bound)
+    return Attempt(start, outcome.bound, (_NO_GAIN,))

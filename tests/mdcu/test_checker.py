@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import pytest
+
+import mdcu
+from mdcu import Appointment, Patient, Unit
+
+UNIT = Unit(nurses=2, beds=2, days=2, opens="08:00", closes="10:00")
+PATIENTS = [Patient("a", 28, 10, 5), Patient("b", 30)]
+A, B = Appointment("a", 1, 0, 45, 1, 1, 1), Appointment("b", 1, 10, 50, 2, 1, 1)
+
+
+def rules(appointments, unit=UNIT):
+    return {violation.rule for violation in mdcu.check(unit, PATIENTS, appointments)}
+
+
+@pytest.mark.parametrize(
+    ("change", "broken"),
+    [
+        ({}, set()),
+        ({"start": 80, "end": 120}, set()),
+        ({"start": 45, "end": 85, "bed": 1}, set()),
+        ({"start": 85, "end": 125}, {"hours"}),
+        ({"start": -5, "end": 35}, {"hours"}),
+        ({"day": 3}, {"day"}),
+        ({"end": 40}, {"length"}),
+        ({"bed": 1}, {"bed"}),
+        ({"bed": 3}, {"bed"}),
+        ({"start": 5}, {"nurse"}),
+        ({"start": 40, "end": 80}, {"nurse"}),
+        ({"setup_nurse": 0, "finish_nurse": 0}, {"nurse"}),
+        ({"finish_nurse": 2}, {"same_nurse"}),
+        ({"patient": "c"}, {"listed"}),
+        ({"patient": "a", "day": 2, "end": 55}, {"once"}),
+    ],
+)
+def test_each_rule(change, broken):
+    assert rules([A, replace(B, **change)]) == broken
+
+
+def test_monitoring_is_per_nurse_or_shared():
+    capped = UNIT.replace(patients_per_nurse=1)
+    assert rules([A, B], capped) == {"monitoring"}
+    assert rules([A, B], capped.replace(same_nurse=False)) == set()
+    assert rules([A, B], capped.replace(same_nurse=False, nurses=1)) == {"monitoring"}
+
+
+def test_a_clash_names_the_time_and_patients():
+    [violation] = mdcu.check(UNIT, PATIENTS, [A, replace(B, bed=1)])
+    assert str(violation) == "Day 1, 08:10: bed 1 holds a, b; the limit is 1."
+
+
+def test_solve_withholds_an_invalid_plan(monkeypatch):
+    monkeypatch.setattr("mdcu.api.appointments_of", lambda *_: [A, replace(B, bed=1)])
+    with pytest.raises(RuntimeError, match="invalid plan"):
+        mdcu.solve(UNIT, PATIENTS)

@@ -1,0 +1,198 @@
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mdcu
+from cliniccore import milp
+from mdcu import Patient, Unit
+from mdcu.engine.sequences import order_crossover
+from tests.mdcu.brute_force import all_plans, booked
+
+EXACT = ("auto", "type-milp", "patient-milp")
+QUICK_GA = mdcu.GeneticSettings(population=8, generations=5)
+
+
+@st.composite
+def tiny(draw, dated=False):
+    unit = Unit(
+        nurses=draw(st.integers(1, 2)),
+        beds=draw(st.integers(1, 3)),
+        days=draw(st.integers(1, 2)),
+        opens="08:00",
+        closes=draw(st.sampled_from(["08:20", "08:25", "08:30"])),
+        same_nurse=draw(st.booleans()),
+        patients_per_nurse=draw(st.sampled_from([None, 1])),
+    )
+    hands = st.sampled_from([None, None, 0, 10])
+    requested = st.integers(-9, -1) if dated else st.none()
+    rows = st.tuples(st.sampled_from([5, 8, 15, 25]), hands, hands, st.none(), requested)
+    listed = draw(st.lists(rows, min_size=3, max_size=5))
+    return unit, [Patient(f"p{k}", *row) for k, row in enumerate(listed)]
+
+
+@given(tiny())
+def test_exact_methods_equal_brute_force_and_all_plans_are_valid(case):
+    best = max(map(booked, all_plans(*case)))
+    for method in EXACT:
+        plan = mdcu.solve(*case, method=method)
+        assert (plan.scheduled, plan.bound, plan.status) == (best, best, "optimal")
+    for method, settings in [
+        ("fifo", None),
+        ("fifo-skip", None),
+        ("genetic", QUICK_GA),
+        ("genetic", QUICK_GA.replace(decoder="spiss")),
+        ("rolling", None),
+        ("rolling", mdcu.RollingSettings(window=2, overlap=1, model="patient")),
+    ]:
+        plan = mdcu.solve(*case, method=method, settings=settings)
+        assert mdcu.check(*case, plan) == []
+        assert plan.scheduled <= best
+        assert plan.scheduled + len(plan.unscheduled) == len(case[1])
+
+
+def total_waiting(patients, days, penalty):
+    """Equation 4.35."""
+    pairs = zip(patients, days, strict=True)
+    return sum(day - p.requested if day else -penalty * p.requested for p, day in pairs)
+
+
+@given(tiny(dated=True), st.sampled_from([(0, 1), (0, 0.5), (1, 0.9), (2.5, 0.5), (1000, 0.9)]))
+def test_waiting_models_equal_brute_force(case, model):
+    (penalty, keep), patients, plans = model, case[1], all_plans(*case)
+    least = math.ceil(keep * max(map(booked, plans)))
+    best = min(total_waiting(patients, days, penalty) for days in plans if booked(days) >= least)
+    options, methods = {"deferral_penalty": penalty, "keep_capacity": keep}, EXACT[1:]
+    if model == (0, 1):
+        options, methods = {"waiting": "lexicographic"}, EXACT
+    for method in methods:
+        plan = mdcu.solve(*case, method=method, **options)
+        day = {a.patient: a.day for a in plan.appointments}
+        assert total_waiting(patients, [day.get(p.patient) for p in patients], penalty) == best
+        assert plan.status == "optimal"
+
+
+@given(tiny(dated=True), st.sampled_from([0, 0.01, 5]))
+def test_auto_never_books_fewer_than_fifo_at_any_time_limit(case, limit):
+    plan = mdcu.solve(*case, time_limit=limit, keep_capacity=0.1)
+    assert plan.scheduled >= mdcu.solve(*case, method="fifo-skip").scheduled
+    assert plan.bound >= max(map(booked, all_plans(*case)))
+    assert not any("there is room" in left.reason for left in plan.unscheduled)
+
+
+@pytest.mark.parametrize("method", mdcu.METHODS)
+def test_no_time_at_all_still_gives_a_valid_plan(method):
+    case = mdcu.generate("large", seed=1)
+    plan = mdcu.solve(*case, method=method, time_limit=0)
+    assert plan.scheduled > 200
+    assert mdcu.check(*case, plan) == []
+
+
+def test_pooling_is_only_a_bound_with_same_nurse():
+    # Three slots; each treatment needs hands in two of them, and every pair shares one.
+    unit = Unit(nurses=2, beds=3, days=1, opens="08:00", closes="08:15")
+    patients = [Patient("a", 5, 5, 5), Patient("b", 5, 10, 0), Patient("c", 5, 0, 10)]
+    assert milp.solve(mdcu.build_model(unit, patients, "pooled")).objective == 3
+    assert mdcu.solve(unit.replace(same_nurse=False), patients).scheduled == 3
+    plan = mdcu.solve(unit, patients)
+    assert (plan.scheduled, plan.bound) == (2, 2)
+
+
+def test_fifo_stops_where_fifo_skip_goes_on():
+    unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    patients = [Patient("a", 30), Patient("b", 30), Patient("c", 10)]
+    stopped = mdcu.solve(unit, patients, method="fifo")
+    assert [left.reason for left in stopped.unscheduled] == [
+        "no bed is free for 40 minutes",
+        "there is room, but the method fifo did not use it",
+    ]
+    assert mdcu.solve(unit, patients, method="fifo-skip").appointments[1].end == 60
+
+
+def test_optima_printed_in_the_thesis():
+    """Appendix B: 32 or 33 on small instances, and 260 on large ones with under 70 slots."""
+    assert {mdcu.solve(*mdcu.generate("small", seed=s)).scheduled for s in range(5)} <= {32, 33}
+    unit, waitlist = mdcu.generate("large")
+    plan = mdcu.solve(unit.replace(closes="13:40"), waitlist)
+    assert (plan.scheduled, plan.status) == (260, "optimal")
+
+
+def test_generator_follows_table_5_1():
+    cases = [mdcu.generate("medium", seed=seed) for seed in range(30)]
+    assert {(u.nurses, u.days) for u, _ in cases} == {(n, d) for n in (2, 3, 4) for d in (2, 3)}
+    assert {len(listed) for _, listed in cases} <= set(range(300, 401, 10))
+    assert {p.infusion_minutes for p in cases[0][1].patients} == {30, 35, 40, 45, 50}
+    assert cases[3] == mdcu.generate("medium", seed=3)
+
+
+def test_order_crossover():
+    child = np.zeros(6, np.int64)
+    order_crossover(np.arange(6), np.array([5, 3, 1, 4, 2, 0]), 2, 4, child)
+    assert child.tolist() == [5, 1, 2, 3, 4, 0]
+
+
+@pytest.mark.parametrize("decoder", ["fanar", "spiss"])
+def test_evolution_improves_and_repeats(decoder):
+    case = mdcu.generate("small")
+    plans = [
+        mdcu.solve(
+            *case, method="genetic", settings=QUICK_GA.replace(decoder=decoder, generations=n)
+        )
+        for n in (0, 300, 300)
+    ]
+    assert plans[0].scheduled < plans[1].scheduled
+    assert plans[1].appointments == plans[2].appointments
+
+
+def test_fairness_measures_move_with_lambda():
+    case = mdcu.generate("small", backlog_days=10)
+    low, one, five = (
+        mdcu.solve(*case, method="type-milp", deferral_penalty=p).fairness for p in (0, 1, 5)
+    )
+    assert low.denial_position < 0.4 < 0.6 < five.denial_position
+    assert low.denial_position < one.denial_position
+    assert low.early_fraction > 0.6 > 0.4 > five.early_fraction
+
+
+def test_fairness_says_what_it_cost():
+    # One bed for an hour: the old, long treatment, or the two new, short ones.
+    unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    waits = [("old", 50, -30), ("new", 20, -1), ("newer", 20, -2)]
+    patients = [Patient(name, minutes, requested=day) for name, minutes, day in waits]
+    plan = mdcu.solve(unit, patients, keep_capacity=0.5)
+    assert [a.patient for a in plan.appointments] == ["old"]
+    assert plan.fairness == mdcu.Fairness("deferral", 2, 1, 28.5 / 29, 0.5, 31)
+    assert "cost 1 patient:" in plan.summary()
+
+
+def test_the_longest_waiting_of_a_type_go_first():
+    unit = Unit(nurses=1, beds=1, days=2, opens="08:00", closes="08:30")
+    patients = [Patient(str(-day), 20, requested=day) for day in (-2, -7, -9)]
+    for method in ("auto", "type-milp", "genetic", "rolling", "fifo"):
+        plan = mdcu.solve(unit, patients, method=method)
+        assert [a.patient for a in plan.appointments] == ["9", "7"]
+
+
+def test_a_users_constraint_is_kept_or_reported():
+    unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    patients = [Patient("long", 50), Patient("a", 20), Patient("b", 20)]
+
+    def book_long(times):
+        def customise(model):
+            model.mine = pyo.Constraint(expr=sum(model.x[:, :, :, "long"]) >= times)
+
+        return mdcu.solve(unit, patients, method="patient-milp", customise=customise)
+
+    assert [a.patient for a in book_long(1).appointments] == ["long"]
+    with pytest.raises(mdcu.InfeasibleError):
+        book_long(2)
+
+
+def test_wilcoxon_comparison():
+    cases = [mdcu.generate("small", seed=seed) for seed in range(6)]
+    table = mdcu.compare(cases, ["auto", "fifo"]).set_index("method")
+    assert table.p_value["auto"] == pytest.approx(1 / 2**6)  # six gains out of six
+    assert (table.gain["fifo"], table.p_value["fifo"]) == (0, 1)
