@@ -1,0 +1,57 @@
+"""The command line. It parses, calls and prints; heavy imports wait until a command runs."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cliniccore.errors import InfeasibleError, InputError
+from clinicopt.cli import mdcu_commands
+from clinicopt.cli.common import Json, print_error, print_json, progress_bar
+from clinicopt.examples import EXAMPLES, write_example
+
+app = typer.Typer(
+    help="Hospital scheduling from your own spreadsheets.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.add_typer(mdcu_commands.app, name="mdcu")
+
+
+@app.command()
+def example(
+    name: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXAMPLES)}.")],
+    folder: Path,
+    json: Json = False,
+) -> None:
+    """Write a bundled example's files, for you to edit."""
+    paths = [str(path) for path in write_example(name, folder)]
+    if json:
+        print_json({"files": paths})
+    else:
+        typer.echo("\n".join(paths))
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument()] = Path("demo-output")) -> None:
+    """Run the bundled examples, and write their tables and reports to a folder."""
+    from clinicopt.demo import tour
+
+    with progress_bar() as progress:
+        for line in tour(folder, progress):
+            typer.echo(line)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 2 on bad input and 3 on input that cannot be met, without a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console may lack a name's letters
+    try:
+        app(args=arguments, prog_name="clinicopt")
+    except (InputError, InfeasibleError) as error:
+        print_error(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 3)

@@ -1,0 +1,101 @@
+"""The options and output that all commands share."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cliniccore.errors import InputError
+from cliniccore.files import check_writable
+from cliniccore.stopping import Progress
+from clinicopt.reports import REPORT_SUFFIXES, write_report
+
+_READING = "If a file is ambiguous"
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
+Out = Annotated[Path | None, typer.Option(help="Write the result table as .csv or .xlsx.")]
+Report = Annotated[Path | None, typer.Option(help="Write a self-contained .html page.")]
+Sheet = Annotated[str | None, typer.Option(help="The worksheet.", rich_help_panel=_READING)]
+Encoding = Annotated[str | None, typer.Option(help="Such as cp1250.", rich_help_panel=_READING)]
+Decimal = Annotated[str | None, typer.Option(help="'.' or ','.", rich_help_panel=_READING)]
+DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy.", rich_help_panel=_READING)]
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """The options that the user set, so that the library's defaults cover the rest."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def check_outputs(out: Path | None, report: Path | None, *inputs: Path | None) -> None:
+    """Refuse a bad output path before the work starts."""
+    if out:
+        check_writable(out, ".csv", ".xlsx")
+        if any(source and out.resolve() == source.resolve() for source in inputs):
+            raise InputError(f"{out} is also an input, and would be lost. Choose another name.")
+    if report:
+        check_writable(report, *REPORT_SUFFIXES)
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c in "\n " else " " for c in text)
+
+
+def print_error(text: str) -> None:
+    typer.echo(_printable(text), err=True)
+
+
+def print_text(text: str) -> None:
+    typer.echo(_printable(text))
+
+
+def print_json(data: dict[str, Any]) -> None:
+    typer.echo(json.dumps(data, allow_nan=False))
+
+
+def print_table(frame: Any, most: int = 60) -> None:
+    from clinicopt.display import cell_text
+
+    if len(frame):
+        print_text("\n" + frame.head(most).astype(object).map(cell_text).to_string(index=False))
+    if len(frame) > most:
+        print_text(f"... and {len(frame) - most:,} more rows; --out writes them all.")
+
+
+def deliver(result: Any, json: bool, out: Path | None, report: Path | None, *tables: Any) -> None:
+    """Write the files that were asked for, then print the answer."""
+    for notice in getattr(result, "notices", ()):
+        print_error(f"Note: {notice}")
+    if out:
+        result.write(out)
+    if report:
+        write_report(result, report)
+    if json:
+        print_json(result.to_dict())
+        return
+    print_text(result.summary())
+    for table in tables or (result.to_frame(),):
+        print_table(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import console, progress
+
+    columns = (
+        progress.SpinnerColumn(),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting (the first run also compiles)", total=1)
+        yield lambda done, state: bar.update(task, completed=min(done, 0.999), description=state)

@@ -1,0 +1,19 @@
+"""One self-contained HTML page for a result."""
+
+from importlib import import_module
+from typing import Any
+
+from cliniccore.errors import InputError
+from cliniccore.files import FilePath, check_writable, write_text
+
+REPORT_SUFFIXES = (".html", ".htm")
+_PACKAGES = ("mdcu",)
+
+
+def write_report(result: Any, path: FilePath) -> None:
+    """Write a page that leads with the answer, and works offline."""
+    check_writable(path, *REPORT_SUFFIXES)
+    package = type(result).__module__.partition(".")[0]
+    if package not in _PACKAGES or not hasattr(result, "summary"):
+        raise InputError(f"there is no report for a {type(result).__name__}. Pass a result.")
+    write_text(path, import_module(f"{__name__}.{package}_pages").page_for(result).render())
