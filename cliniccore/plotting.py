@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from cliniccore.clock import format_clock
@@ -63,3 +64,12 @@ def clock_axis(ax: Axes, start: float, end: float) -> None:
     ax.xaxis.set_major_locator(MultipleLocator(step))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: format_clock(minutes % 1440)))
     ax.grid(axis="x", color="#e4e4e4")
+
+
+def ranked(ax: Axes, rows: Sequence[tuple[str, float, float]], measure: str) -> None:
+    """A dot with its 95% interval for each (name, mean, half-width), the first on top."""
+    names, means, half_widths = zip(*rows, strict=True)
+    ax.errorbar(means, range(len(rows)), xerr=half_widths, fmt="o", color=BLUE, capsize=3)
+    ax.set_yticks(range(len(rows)), [label(name) for name in names])
+    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"{measure}, with its 95% interval")
+    ax.grid(color="#e4e4e4")

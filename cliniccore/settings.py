@@ -2,13 +2,21 @@
 
 import datetime as dt
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+import tomli_w
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+)
 
 from cliniccore.errors import InputError, shown, unknown
 from cliniccore.files import FilePath, read_text
@@ -36,6 +44,7 @@ def _plausible_date(value: object) -> object:
 Date = Annotated[dt.date, BeforeValidator(_plausible_date)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 
 
@@ -58,6 +67,10 @@ class Settings(BaseModel):
         """Return a validated copy with some settings changed."""
         return type(self)(**{**dict(self), **changes})
 
+    def to_toml(self) -> str:
+        """The text of a file that `from_toml` reads back."""
+        return tomli_w.dumps(self.model_dump(exclude_none=True, exclude_defaults=True))
+
     @classmethod
     def from_toml(cls, path: FilePath) -> Self:
         """Read settings from a TOML file."""
@@ -76,6 +89,15 @@ class Settings(BaseModel):
             raise InputError(f"{path}: {error}") from None
         finally:
             _folder.reset(token)
+
+
+def distinct_names(what: str, items: Iterable[Any]) -> None:
+    """Refuse two items whose names differ by letter case at most."""
+    seen = set()
+    for item in items:
+        if item.name.casefold() in seen:
+            raise InputError(f"more than one {what} is named {item.name!r}. Rename one.")
+        seen.add(item.name.casefold())
 
 
 def beside_settings(path: FilePath) -> Path:

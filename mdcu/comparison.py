@@ -34,5 +34,6 @@ def compare(
         ]
         gains = [plan.scheduled - fifo for plan, fifo in zip(plans, baseline, strict=True)]
         seconds = pd.Series([plan.seconds for plan in plans]).median()
-        rows.append((method, *mean_estimate(gains), wilcoxon_greater(gains), seconds))
+        gain = mean_estimate(gains)
+        rows.append((method, gain.mean, gain.half_width, wilcoxon_greater(gains), seconds))
     return pd.DataFrame(rows, columns=["method", "gain", "half_width", "p_value", "seconds"])

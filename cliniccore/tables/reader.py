@@ -42,6 +42,8 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] = (),
     options: ReadOptions | None = None,
+    *,
+    mention_unused: bool = True,
 ) -> Table:
     """Read the named columns from a CSV file, an Excel workbook or a DataFrame.
 
@@ -65,7 +67,21 @@ def read_table(
             text, notice = decode(data, name, options.encoding)
             notices += [notice] if notice else []
             found = _choose_separator(grids.csv_grids(text, name), required, name)
-    return _table(found, name, required, optional, options, notices)
+    table = _table(found, name, required, optional, options, notices)
+    if mention_unused:
+        notices += _unused(found.header[1], table, required, optional)
+    return table
+
+
+def _unused(
+    header: list[Any], table: Table, required: Sequence[str], optional: Sequence[str]
+) -> Iterator[str]:
+    wanted, absent = {*map(_key, (*required, *optional))}, [c for c in optional if c not in table]
+    for title in header:
+        if title is not None and _key(title) not in wanted:
+            guess = nearest(str(title), absent, cutoff=0.55)
+            hint = f" If it is {guess!r}, rename it." if guess else ""
+            yield f"{table.name}: the column {str(title)!r} is not used.{hint}"
 
 
 def _key(name: object) -> str:
@@ -162,11 +178,6 @@ def _table(
         notices.append(
             f"{name}: the header is in row {number}; the text above it was taken as a title."
         )
-    for position, title in enumerate(header):
-        if title is not None and position not in positions.values():
-            guess = nearest(str(title), [c for c in optional if c not in positions], cutoff=0.55)
-            hint = f" If it is {guess!r}, rename it." if guess else ""
-            notices.append(f"{name}: the column {str(title)!r} is not used.{hint}")
 
     width = max(i for i, title in enumerate(header) if title is not None) + 1
     rows: list[int] = []

@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from cliniccore.clock import parse_clock
-from cliniccore.errors import InputError
+from cliniccore.errors import InputError, shown, unknown
 from cliniccore.settings import Settings
 from cliniccore.tables import dates, numbers
 from cliniccore.tables.grids import Unreadable
 
 T = TypeVar("T")
 
+_MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
+_NOT_RECORDED = {"na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_SERIALS = range(25_569, 73_051)  # 1970 to 2099; no day number is this large
 
@@ -64,11 +66,28 @@ class Table:
         """Cells as finite numbers."""
         return self._convert(column, self._number_reader(column))
 
+    def durations(self, column: str, unit: str = "minutes") -> list[float | None]:
+        """Cells of a log as minutes: numbers in ``unit``, or h:mm:ss. NA counts as blank."""
+        if unit not in _MINUTES_PER:
+            raise InputError(unknown("unit", unit, _MINUTES_PER))
+        number = self._number_reader(column)
+
+        def minutes(value: Any) -> float | None:
+            if isinstance(value, str) and value.casefold() in _NOT_RECORDED:
+                return None
+            if isinstance(value, dt.time | dt.timedelta) or str(value).count(":") == 2:
+                return parse_clock(value)
+            if not 0 <= (length := number(value) * _MINUTES_PER[unit]) <= 1e6:
+                raise InputError(f"{shown(value)} cannot be a duration. Correct it or blank it.")
+            return length
+
+        return self._convert(column, minutes)
+
     def days(self, column: str) -> list[dt.date | int | None]:
         """Cells as dates, or as whole day numbers."""
         number = self._number_reader(column)
 
-        def day(value: Any) -> dt.date | int:
+        def day(value: Any) -> Any:
             if not numbers.is_number(value):
                 return self._date(value)
             count = number(value)
@@ -84,7 +103,7 @@ class Table:
         """Cells as minutes after midnight. A date before the time is passed over."""
         return self._convert(column, _clock_time)
 
-    def _convert(self, column: str, read: Callable[[Any], T]) -> list[T | None]:
+    def _convert(self, column: str, read: Callable[[Any], T | None]) -> list[T | None]:
         values: list[T | None] = []
         for index, cell in enumerate(self._cells.get(column, [None] * len(self))):
             if isinstance(cell, Unreadable):

@@ -1,0 +1,1 @@
+"""Speed and quality runs. Start one with ``python -m benchmarks.NAME``."""

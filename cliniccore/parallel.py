@@ -1,0 +1,38 @@
+"""Threads for kernels that release the GIL. Results keep their order, so answers do not vary."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from cliniccore.errors import whole_number
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+_MOST_BY_DEFAULT = 16
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def threaded(
+    work: Callable[[Item], Output], items: Iterable[Item], threads: int | None = None
+) -> Iterator[Output]:
+    """Like ``map``. Only a few results are held at once, so memory stays flat."""
+    count = min(cores(), _MOST_BY_DEFAULT) if threads is None else threads
+    if whole_number("threads", count, 1, 1024) == 1:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(count) as pool:
+        running: deque[Future[Output]] = deque()
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > 3 * count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

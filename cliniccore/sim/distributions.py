@@ -1,0 +1,176 @@
+"""Random durations, in minutes, written the same way in every package."""
+
+import logging
+import math
+from functools import cache, cached_property
+from numbers import Real
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, model_serializer, model_validator
+
+from cliniccore.errors import InputError, listing, unknown
+from cliniccore.jit import Floats
+from cliniccore.settings import Number, Settings, beside_settings
+from cliniccore.tables import read_table
+
+MAX_CV = 20
+_Minutes = Annotated[Number, Field(ge=-1e6, le=1e6)]
+_PARAMETERS = {
+    "fixed": ("value",),
+    "exponential": ("mean",),
+    "lognormal": ("mean", "cv"),
+    "gamma": ("mean", "cv"),
+    "weibull": ("mean", "cv"),
+    "normal": ("mean", "cv"),
+    "uniform": ("low", "high"),
+    "triangular": ("low", "mode", "high"),
+    "empirical": ("values",),
+}
+
+_log = logging.getLogger(__name__)
+
+
+class Distribution(Settings):
+    """A named distribution with its parameters. ``sd`` may stand in for ``cv``.
+
+    An empirical one resamples ``values``, or a ``column`` of a ``file`` in some ``unit``.
+    """
+
+    distribution: str
+    mean: _Minutes | None = None
+    cv: Annotated[Number, Field(ge=0, le=MAX_CV)] | None = None
+    sd: Annotated[Number, Field(ge=0, le=1e6)] | None = None
+    low: _Minutes | None = None
+    mode: _Minutes | None = None
+    high: _Minutes | None = None
+    value: _Minutes | None = None
+    values: Annotated[tuple[_Minutes, ...], Field(min_length=1)] | None = None
+
+    def __init__(self, /, **values: Any) -> None:
+        if values.get("distribution") == "empirical" and "values" not in values:
+            values = _EmpiricalFile(**values).read()
+        super().__init__(**values)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _number_is_fixed(cls, data: Any) -> Any:
+        return {"distribution": "fixed", "value": data} if isinstance(data, Real) else data
+
+    @model_validator(mode="after")
+    def _parameters_agree(self) -> Self:
+        name = self.distribution
+        if name not in _PARAMETERS:
+            raise InputError(unknown("distribution", name, _PARAMETERS))
+        given = ["cv" if key == "sd" else key for key in self._given() if key != "distribution"]
+        if sorted(given) != sorted(_PARAMETERS[name]):
+            raise InputError(f"{name} takes {listing(_PARAMETERS[name])}, and nothing else.")
+        corners = [x for x in (self.low, self.mode, self.high) if x is not None]
+        if corners != sorted(corners):
+            raise InputError(f"{listing(_PARAMETERS[name])} must be in rising order.")
+        if self.mean is not None and not (name == "normal" and self.sd is not None):
+            if self.mean <= 0:
+                raise InputError("mean must be above 0. For a signed time, use normal with sd.")
+            if self.deviation > MAX_CV * self.mean:
+                raise InputError(f"sd is over {MAX_CV} times the mean. Lower it.")
+        return self
+
+    def _given(self) -> dict[str, Any]:
+        return {key: value for key, value in self if value is not None}
+
+    @model_serializer
+    def _without_blanks(self) -> dict[str, Any]:
+        return self._given()
+
+    def __repr_args__(self) -> Any:
+        return [(key, value) for key, value in self._given().items() if key != "values"]
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        if self.values is not None:
+            return float(np.mean(self.values)), float(np.std(self.values))
+        if self.low is not None and self.high is not None:
+            a, b, c = self.low, self.high, self.mode
+            if c is None:
+                return (a + b) / 2, (b - a) / math.sqrt(12)
+            return (a + b + c) / 3, math.sqrt((a - b) ** 2 + (a - c) ** 2 + (b - c) ** 2) / 6
+        if self.mean is None:
+            return self.value or 0.0, 0.0
+        cv = 1 if self.cv is None else self.cv
+        return self.mean, self.mean * cv if self.sd is None else self.sd
+
+    @property
+    def expected(self) -> float:
+        """The mean, whatever the parameters."""
+        return self._moments[0]
+
+    @property
+    def deviation(self) -> float:
+        """The standard deviation, whatever the parameters."""
+        return self._moments[1]
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        """Draw values. A normal one can be negative; durations count such a draw as 0."""
+        mean, sd = self._moments
+        if sd <= 1e-9 * abs(mean):
+            return np.full(size, float(mean))
+        low, high = self.low or 0.0, self.high or 0.0
+        match self.distribution:
+            case "exponential":
+                return rng.exponential(mean, size)
+            case "lognormal":
+                variance = math.log1p((sd / mean) ** 2)
+                return np.exp(rng.normal(math.log(mean) - variance / 2, math.sqrt(variance), size))
+            case "gamma":
+                return rng.gamma((mean / sd) ** 2, sd**2 / mean, size)
+            case "weibull":
+                shape = weibull_shape(sd / mean)
+                return rng.weibull(shape, size) * (mean / math.gamma(1 + 1 / shape))
+            case "normal":
+                return rng.normal(mean, sd, size)
+            case "uniform":
+                return rng.uniform(low, high, size)
+            case "triangular":
+                return rng.triangular(low, self.mode or 0.0, high, size)
+        return rng.choice(np.array(self.values), size)
+
+
+@cache
+def weibull_shape(cv: float) -> float:
+    from scipy.optimize import brentq
+
+    def excess(shape: float) -> float:
+        return math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape) - math.log1p(cv**2)
+
+    return 1.28 / cv if cv < 1e-4 else float(brentq(excess, 0.05, 1e5))
+
+
+class _EmpiricalFile(Settings):
+    distribution: str
+    file: Any
+    column: str
+    unit: str = "minutes"
+
+    def read(self) -> dict[str, Any]:
+        table = read_table(beside_settings(str(self.file)), [self.column])
+        cells = table.durations(self.column, self.unit)
+        if blank := [row for row, cell in zip(table.rows, cells, strict=True) if cell is None]:
+            _log.warning("%s: no %s in row %s; not used.", table.name, self.column, listing(blank))
+        values = [cell for cell in cells if cell is not None]
+        if not values:
+            raise InputError(f"{table.name}: the column {self.column!r} is empty. Fill it in.")
+        return {"distribution": "empirical", "values": values}
+
+
+def _never_negative(duration: Distribution) -> Distribution:
+    least = min(*(duration.values or ()), duration.low or 0, duration.expected)
+    if least < 0:
+        raise InputError(f"a duration cannot be negative, but this one reaches {least:g}.")
+    return duration
+
+
+Duration = Annotated[Distribution, AfterValidator(_never_negative)]
+
+
+def fixed(minutes: float) -> Distribution:
+    return Distribution(distribution="fixed", value=minutes)

@@ -1,0 +1,383 @@
+"""The compiled event loop: a pure function of a network, its appointments and the draws.
+
+At each instant, changes of staffing come first, then the ends of steps by patient number, then
+arrivals by patient number. The desk chooses only after all of these.
+
+After editing `interpret` or `layout`, touch this file to refresh Numba's cache.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cliniccore.gp.operators import interpret
+from cliniccore.jit import Floats, Ints, inlined, lean
+from cliniccore.sim.layout import (
+    BEGAN,
+    BUSY,
+    FEATURES,
+    LEFT,
+    NOBODY,
+    QUEUED,
+    WAITED,
+    Model,
+    Record,
+    State,
+)
+
+_FIRST_STATION = len(FEATURES)
+_unsigned: Any = np.uint32  # as an index, it spares the test for a negative one
+
+
+@inlined
+def _schedule(state: State, time: float, patient: int) -> None:
+    events, k = state.events, state.counters[0].events
+    while k > 0:
+        other = events[k - 1]
+        if other.time > time or (other.time == time and other.patient > patient):
+            break
+        events[k].time, events[k].patient = other.time, other.patient
+        k -= 1
+    events[k].time, events[k].patient = time, patient
+    state.counters[0].events += 1
+
+
+@inlined
+def _touch(state: State, station: int) -> None:
+    if not state.lines[station].touched:
+        state.lines[station].touched = 1
+        state.pending[state.counters[0].pending] = station
+        state.counters[0].pending += 1
+
+
+@inlined
+def _append(state: State, number: int, patient: int) -> None:
+    line = state.lines[number]
+    state.patients[patient].next = NOBODY
+    if line.head == NOBODY:
+        line.head = patient
+    else:
+        state.patients[line.tail].next = patient
+    line.tail = patient
+
+
+@inlined
+def _pop(state: State, number: int) -> int:
+    patient = state.lines[number].head
+    state.lines[number].head = state.patients[patient].next
+    return patient
+
+
+@inlined
+def join_desk(model: Model, state: State, patient: int, now: float) -> None:
+    """Put a patient in their queue at the desk, in order of appointment or else of arrival."""
+    patients, person = state.patients, state.patients[patient]
+    leg = model.legs[person.leg]
+    number = len(model.servers) + leg.queue
+    line = state.lines[number]
+    person.rank = now if leg.position or np.isnan(person.appointment) else person.appointment
+    person.passes_before = state.counters[0].picks - line.picked
+    line.count += 1
+    if line.head == NOBODY or patients[line.tail].rank <= person.rank:
+        _append(state, number, patient)
+    elif patients[line.head].rank > person.rank:
+        person.next, line.head = line.head, patient
+    else:
+        before = patients[line.head]
+        while patients[before.next].rank <= person.rank:
+            before = patients[before.next]
+        person.next, before.next = before.next, patient
+
+
+@inlined
+def _describe_head(model: Model, state: State, queue: int, now: float) -> None:
+    """Fill in `FEATURES` for the head of a queue."""
+    features, line = state.features, state.lines[len(model.servers) + queue]
+    head = state.patients[line.head]
+    features[0] = queue
+    features[1] = head.waited
+    features[2] = now - head.joined
+    features[3] = state.counters[0].last_queue == queue
+    features[4] = model.legs[head.leg].mean
+    features[5] = head.joined
+    features[6] = line.count
+    features[7] = state.lines[model.desk].picked + 1
+    features[8] = head.rank - now
+    features[9] = now
+    for station in range(len(model.servers)):
+        features[_FIRST_STATION + station] = state.lines[station].count
+
+
+@inlined
+def _overdue_queue(model: Model, state: State, now: float) -> int:
+    """The queue, if any, whose head has been passed over or kept waiting too long."""
+    overdue, earliest = NOBODY, np.inf
+    for queue in range(len(model.priority)):
+        line = state.lines[len(model.servers) + queue]
+        if line.head != NOBODY:
+            head = state.patients[line.head]
+            since = max(head.rank, head.joined, model.display_from)
+            passes = state.counters[0].picks - line.picked - head.passes_before
+            if since < earliest and (
+                passes >= model.most_passes or now - since >= model.longest_wait
+            ):
+                overdue, earliest = queue, since
+    return overdue
+
+
+@inlined
+def _choose_queue(model: Model, state: State, now: float) -> int:
+    """The queue whose head goes next, or NOBODY. Ties go to the first queue; NaN never wins."""
+    first_line, chosen, candidates = len(model.servers), NOBODY, 0
+    for queue in range(len(model.priority)):
+        waiting = state.lines[first_line + queue].head != NOBODY
+        chosen, candidates = min(chosen, queue if waiting else NOBODY), candidates + waiting
+    if candidates < 2:
+        return chosen
+    if model.most_passes < NOBODY or model.longest_wait < np.inf:
+        overdue = _overdue_queue(model, state, now)
+        if overdue != NOBODY:
+            return overdue
+    least = np.inf
+    for queue in range(len(model.priority)):
+        value = model.priority[queue]
+        if state.lines[first_line + queue].head == NOBODY:
+            value = np.inf
+        elif len(model.rule.codes):
+            _describe_head(model, state, queue, now)
+            value = interpret(model.rule, state.features, state.stack)
+        if value < least:
+            chosen, least = queue, value
+    return chosen
+
+
+@inlined
+def fill_list(model: Model, state: State, length: int, now: float) -> None:
+    """Move chosen heads to the call list until it is this long. Its ``picked`` is its length."""
+    call_list, counters = state.lines[model.desk], state.counters[0]
+    while call_list.picked < length:
+        queue = _choose_queue(model, state, now)
+        if queue == NOBODY:
+            return
+        number = len(model.servers) + queue
+        _append(state, model.desk, _pop(state, number))
+        state.lines[number].count -= 1
+        state.lines[number].picked += 1
+        call_list.picked += 1
+        counters.picks += 1
+        counters.last_queue = queue
+
+
+@inlined
+def call_next(model: Model, state: State) -> int:
+    """Take the first name off the call list, or NOBODY."""
+    if state.lines[model.desk].head == NOBODY:
+        return NOBODY
+    state.lines[model.desk].picked -= 1
+    return _pop(state, model.desk)
+
+
+@inlined
+def _station_in_group(model: Model, state: State, patient: int, group: int) -> int:
+    if state.own_stations[patient, group] == NOBODY:
+        best = model.groups[group, 0]
+        for k in range(1, model.groups.shape[1]):
+            station = model.groups[group, k]
+            if station != NOBODY and state.lines[station].count < state.lines[best].count:
+                best = station
+        state.own_stations[patient, group] = best
+    return state.own_stations[patient, group]
+
+
+@inlined
+def _start(
+    model: Model,
+    state: State,
+    trace: Floats,
+    minutes: Floats,
+    patient: int,
+    station: int,
+    now: float,
+) -> None:
+    person, line = state.patients[patient], state.lines[station]
+    leg = model.legs[person.leg]
+    end = now + minutes[leg.column, person.row]
+    line.free -= 1
+    line.busy -= now
+    line.queued += now - person.joined
+    person.waited += now - person.joined
+    person.began = min(person.began, now)
+    if len(trace):
+        row = trace[patient, leg.position]
+        row[0], row[1], row[2], row[3], row[4] = leg.step, station, person.joined, now, end
+    _schedule(state, end, patient)
+
+
+@inlined
+def _join(
+    model: Model, state: State, trace: Floats, minutes: Floats, patient: int, now: float
+) -> None:
+    person = state.patients[patient]
+    leg = model.legs[person.leg]
+    station = leg.station
+    if leg.group != NOBODY:
+        station = _station_in_group(model, state, patient, leg.group)
+    line = state.lines[station]
+    state.served_at[patient, leg.column] = station
+    person.joined = now
+    line.count += 1
+    if station == model.desk:
+        join_desk(model, state, patient, now)
+        _touch(state, station)
+    elif line.free > 0 and line.head == NOBODY:
+        _start(model, state, trace, minutes, patient, station, now)
+    else:
+        _append(state, station, patient)
+
+
+@inlined
+def _release(model: Model, state: State, station: int, now: float) -> None:
+    line = state.lines[station]
+    line.free += 1
+    line.count -= 1
+    line.busy += now
+    if line.head != NOBODY or station == model.desk:
+        _touch(state, station)
+
+
+@inlined
+def _end_step(model: Model, state: State, patient: int, now: float) -> bool:
+    """Free the servers that the next step does not hold. Return whether to join its queue now."""
+    person = state.patients[patient]
+    if person.paused:  # what has ended is a wait for results
+        person.paused = 0
+        return True
+    leg = model.legs[person.leg]
+    person.leg += 1
+    following = model.legs[person.leg]
+    if person.held | following.holding:
+        in_hand = person.held | 1 << leg.column
+        person.held = in_hand & following.holding
+        for column in range(state.served_at.shape[1]):
+            if (in_hand ^ person.held) >> column & 1:
+                _release(model, state, state.served_at[patient, column], now)
+    else:
+        _release(model, state, state.served_at[patient, leg.column], now)
+    person.results_at = max(person.results_at, now + leg.delay)
+    if following.step == NOBODY:
+        person.joined = now
+        return False
+    if following.needs_results and person.results_at > now:
+        person.waited += person.results_at - now
+        person.paused = 1
+        _schedule(state, person.results_at, patient)
+        return False
+    return True
+
+
+@inlined
+def _serve(
+    model: Model, state: State, trace: Floats, minutes: Floats, station: int, now: float
+) -> None:
+    line = state.lines[station]
+    line.touched = 0
+    if station != model.desk:
+        while line.free > 0 and line.head != NOBODY:
+            _start(model, state, trace, minutes, _pop(state, station), station, now)
+        return
+    while True:
+        shown = model.display if now >= model.display_from else 0
+        fill_list(model, state, max(shown, min(line.free, 1)), now)
+        if line.free <= 0 or line.head == NOBODY:
+            return
+        _start(model, state, trace, minutes, _unsigned(call_next(model, state)), station, now)
+
+
+@inlined
+def clear_lines(model: Model, state: State) -> None:
+    counters = state.counters[0]
+    counters.events, counters.pending, counters.picks, counters.last_queue = 0, 0, 0, NOBODY
+    for number in range(len(state.lines)):
+        line = state.lines[number]
+        line.head, line.count, line.picked, line.busy, line.queued = NOBODY, 0, 0, 0.0, 0.0
+        line.free = model.servers[number] if number < len(model.servers) else 0
+
+
+@inlined
+def _admit(model: Model, state: State, offset: Floats, route: Ints) -> None:
+    """Put those who come in order of arrival, followed by one who never does."""
+    patients, order, coming = state.patients, state.order, 0
+    for patient in range(len(patients) - 1):
+        person = patients[patient]
+        arrival = offset[person.row] + (0.0 if np.isnan(person.appointment) else person.appointment)
+        person.arrival = arrival
+        if arrival == np.inf:
+            continue
+        person.leg = model.first_legs[route[person.row]]
+        person.held, person.paused, person.waited = 0, 0, 0.0
+        person.results_at, person.began = -np.inf, np.inf
+        for group in range(len(model.groups)):
+            state.own_stations[patient, group] = state.booked_stations[patient, group]
+        k = coming
+        while k and patients[order[k - 1]].arrival > arrival:
+            order[k] = order[k - 1]
+            k -= 1
+        order[k] = patient
+        coming += 1
+    order[coming] = len(patients) - 1
+    patients[len(patients) - 1].arrival = np.inf
+
+
+@inlined
+def _write_up(model: Model, state: State, record: Record, session: int) -> None:
+    """Someone who did not come gets NaN, and someone never served leaves at infinity."""
+    for patient in range(len(state.patients) - 1):
+        person = state.patients[patient]
+        absent = np.nan if person.arrival == np.inf else 0.0
+        left = person.joined if model.legs[person.leg].step == NOBODY else np.inf
+        record.patients[BEGAN, session, patient] = person.began + absent
+        record.patients[LEFT, session, patient] = left + absent
+        record.patients[WAITED, session, patient] = person.waited + absent
+    for station in range(len(model.servers)):
+        record.stations[BUSY, session, station] = state.lines[station].busy
+        record.stations[QUEUED, session, station] = state.lines[station].queued
+
+
+@lean
+def run_sessions(
+    model: Model, state: State, record: Record, offset: Floats, route: Ints, duration: Floats
+) -> None:
+    counters, events = state.counters[0], state.events
+    for session in range(len(offset)):
+        trace, minutes = record.trace[min(session, len(record.trace) - 1)], duration[:, session]
+        clear_lines(model, state)
+        _schedule(state, np.inf, _unsigned(NOBODY))
+        _admit(model, state, offset[session], route[session])
+        arrived = changed = 0
+        arrival, change = state.patients[state.order[0]].arrival, model.changes[0]
+        while True:
+            now = min(events[_unsigned(counters.events - 1)].time, arrival, change.time)
+            if now == np.inf:
+                break
+            while change.time == now:
+                state.lines[change.station].free += change.servers
+                _touch(state, change.station)
+                changed += 1
+                change = model.changes[changed]
+            while True:
+                event = events[_unsigned(counters.events - 1)]
+                if event.time == now:
+                    patient = event.patient
+                    counters.events -= 1
+                    if not _end_step(model, state, patient, now):
+                        continue
+                elif arrival == now:
+                    patient, arrived = state.order[arrived], arrived + 1
+                    arrival = state.patients[state.order[arrived]].arrival
+                else:
+                    break
+                _join(model, state, trace, minutes, patient, now)
+            for k in range(counters.pending):
+                _serve(model, state, trace, minutes, state.pending[k], now)
+            counters.pending = 0
+        _write_up(model, state, record, session)

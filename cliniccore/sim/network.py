@@ -1,0 +1,160 @@
+"""A clinic as the kernel sees it: stations, and kinds of patient who pass through them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from cliniccore.errors import InputError, unknown
+from cliniccore.gp.operators import Program
+from cliniccore.sim.distributions import Distribution
+
+MAX_STEPS = 60
+
+
+@dataclass(frozen=True)
+class Station:
+    """Identical servers behind one first-come, first-served queue.
+
+    ``changes`` are (time, servers added), negative for a break. A service under way is finished.
+    """
+
+    name: str
+    servers: int = 1
+    changes: Sequence[tuple[float, int]] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing that happens to a patient.
+
+    Attributes
+    ----------
+    station
+        A station, a group of them, or None for time that needs no server.
+    holding
+        Earlier steps whose servers stay with the patient through this one, and the wait for it.
+    result_delay, needs_results
+        A result comes this long after the step; a step that needs results waits for them all.
+    queue
+        Which of the desk's queues the patient joins, if the step is at the desk.
+    """
+
+    name: str
+    station: str | None
+    duration: Distribution
+    holding: Sequence[str] = ()
+    result_delay: float = 0.0
+    needs_results: bool = False
+    queue: int = 0
+
+
+@dataclass(frozen=True)
+class Route:
+    steps: Sequence[str]
+    probability: float = 1.0
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of patient. With no ``routes``, all take every step in order.
+
+    ``lateness`` is minutes after the appointment, negative for early. ``walk_ins`` are
+    (from, until, expected number) spells of a Poisson process.
+    """
+
+    name: str
+    steps: Sequence[Step]
+    routes: Sequence[Route] = ()
+    no_show: float = 0.0
+    lateness: Distribution | None = None
+    walk_ins: Sequence[tuple[float, float, float]] = ()
+
+    @property
+    def all_routes(self) -> Sequence[Route]:
+        return self.routes or (Route([step.name for step in self.steps]),)
+
+
+@dataclass(frozen=True)
+class Desk:
+    """The one station, if any, that has several queues and chooses among their heads.
+
+    Each queue is in order of appointment, or of arrival for those without one. The head with the
+    least value of ``rule`` goes next; without a rule, the least ``priority``.
+
+    Attributes
+    ----------
+    display, display_from
+        The length of the frozen call list, and when it is first filled. With 0, the choice is
+        made when a server comes free.
+    most_passes, longest_wait
+        A head goes next once this many have been chosen from other queues since it joined, or
+        once it has waited this long.
+    """
+
+    station: str
+    priority: Sequence[float]
+    rule: Program | None = None
+    display: int = 0
+    display_from: float = -math.inf
+    most_passes: int | None = None
+    longest_wait: float = math.inf
+
+
+@dataclass(frozen=True)
+class Network:
+    """Stations and kinds. A patient sent to one of the ``groups`` uses the station booked for
+    them, or else the one with the fewest patients, and keeps to it afterwards."""
+
+    stations: Sequence[Station]
+    kinds: Sequence[Kind]
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    desk: Desk | None = None
+
+    def __post_init__(self) -> None:
+        stations = [station.name for station in self.stations]
+        places = [*stations, *self.groups]
+        _distinct("station or group", places)
+        _distinct("kind of patient", [kind.name for kind in self.kinds])
+        for members in self.groups.values():
+            _known("station", members, stations)
+        _known("station", [self.desk.station] if self.desk else [], stations)
+        for kind in self.kinds:
+            steps = [step.name for step in kind.steps]
+            _distinct("step", steps)
+            if not 0 < len(steps) <= MAX_STEPS:
+                raise InputError(f"{kind.name} has {len(steps)} steps; give 1 to {MAX_STEPS}.")
+            for step in kind.steps:
+                _known("station", [] if step.station is None else [step.station], places)
+                _known("step", step.holding, steps)
+                if self.desk and not 0 <= step.queue < len(self.desk.priority):
+                    raise InputError(f"{step.name}: the desk has no queue {step.queue}.")
+            for route in kind.all_routes:
+                _known("step", route.steps, steps)
+                _distinct("step of a route", route.steps)
+                if not route.steps:
+                    raise InputError(f"{kind.name}: a route is empty. Give it a step.")
+            chances = [route.probability for route in kind.all_routes]
+            if min(chances) < 0 or not math.isclose(sum(chances), 1, abs_tol=1e-6):
+                raise InputError(f"{kind.name}: route probabilities must be shares that sum to 1.")
+
+
+@dataclass(frozen=True)
+class Appointment:
+    """A booked patient: the ``number``-th drawn of their kind, with their stations by group."""
+
+    time: float
+    kind: int = 0
+    number: int = 0
+    stations: Mapping[str, str] = field(default_factory=dict)
+
+
+def _distinct(what: str, names: Sequence[str]) -> None:
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"the name {twice!r} is used for more than one {what}. Rename one.")
+
+
+def _known(what: str, names: Sequence[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(unknown(what, name, known))
