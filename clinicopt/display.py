@@ -1,11 +1,18 @@
-"""How a table's cell reads, on a page or in a terminal."""
+"""How a table reads, on a page or in a terminal."""
 
 import pandas as pd
 
+_SHARES = ("_risk", "_share", "no_show", "utilisation")
 
-def cell_text(value: object) -> str:
-    if pd.isna(value):
-        return ""
-    if isinstance(value, float):
-        return f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:,.2f}"
-    return str(value)
+
+def as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: _column(str(name), frame[name]) for name in frame.columns})
+
+
+def _column(name: str, values: pd.Series) -> list[str]:
+    form = "{}"
+    if pd.api.types.is_float_dtype(values):
+        form = "{:,.3f}" if values.abs().max() < 1 else "{:,.2f}"
+        form = "{:,.0f}" if (values.dropna() % 1 == 0).all() else form
+        form = "{:.1%}" if name.endswith(_SHARES) else form
+    return ["" if pd.isna(value) else form.format(value) for value in values]

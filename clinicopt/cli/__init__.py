@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cliniccore.errors import InfeasibleError, InputError
-from clinicopt.cli import mdcu_commands
+from clinicopt.cli import apptrules_commands, mdcu_commands
 from clinicopt.cli.common import Json, print_error, print_json, progress_bar
 from clinicopt.examples import EXAMPLES, write_example
 
@@ -19,6 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(mdcu_commands.app, name="mdcu")
+app.add_typer(apptrules_commands.app, name="apptrules")
 
 
 @app.command()

@@ -20,6 +20,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and n
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Out = Annotated[Path | None, typer.Option(help="Write the result table as .csv or .xlsx.")]
 Report = Annotated[Path | None, typer.Option(help="Write a self-contained .html page.")]
+ClinicFile = Annotated[Path, typer.Argument(metavar="CLINIC.toml")]
+Sessions = Annotated[int, typer.Option(help="How many to simulate for the reported figures.")]
+Threads = Annotated[int | None, typer.Option(help="By default all cores. The answer is the same.")]
+TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C also returns the best so far.")]
 Sheet = Annotated[str | None, typer.Option(help="The worksheet.", rich_help_panel=_READING)]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1250.", rich_help_panel=_READING)]
 Decimal = Annotated[str | None, typer.Option(help="'.' or ','.", rich_help_panel=_READING)]
@@ -29,6 +33,18 @@ DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy.", rich_help_pan
 def given(**values: Any) -> dict[str, Any]:
     """The options that the user set, so that the library's defaults cover the rest."""
     return {name: value for name, value in values.items() if value is not None}
+
+
+def items(text: str | None) -> list[str] | None:
+    """Split an option such as ``a,b,c``."""
+    return None if text is None else [item.strip() for item in text.split(",")]
+
+
+def number(text: str, option: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option}: {text!r} is not a number. Write it like 0,20,40.5.") from None
 
 
 def check_outputs(out: Path | None, report: Path | None, *inputs: Path | None) -> None:
@@ -58,10 +74,10 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def print_table(frame: Any, most: int = 60) -> None:
-    from clinicopt.display import cell_text
+    from clinicopt.display import as_text
 
     if len(frame):
-        print_text("\n" + frame.head(most).astype(object).map(cell_text).to_string(index=False))
+        print_text("\n" + as_text(frame.head(most)).to_string(index=False))
     if len(frame) > most:
         print_text(f"... and {len(frame) - most:,} more rows; --out writes them all.")
 

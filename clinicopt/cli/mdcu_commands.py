@@ -8,13 +8,23 @@ import typer
 
 from cliniccore.errors import InputError
 from clinicopt.cli import common
-from clinicopt.cli.common import DateOrder, Decimal, Encoding, Json, Out, Report, Seed, Sheet, given
+from clinicopt.cli.common import (
+    DateOrder,
+    Decimal,
+    Encoding,
+    Json,
+    Out,
+    Report,
+    Seed,
+    Sheet,
+    TimeLimit,
+    given,
+)
 
 app = typer.Typer(help="Infusion day units: who is treated when.", no_args_is_help=True)
 
 UnitFile = Annotated[Path, typer.Argument(metavar="UNIT.toml")]
 WaitlistFile = Annotated[Path, typer.Argument(metavar="WAITLIST", help="CSV or Excel.")]
-TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C also returns the best so far.")]
 
 
 @app.command()

@@ -6,7 +6,7 @@ from pathlib import Path
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath, make_folder, write_text
 
-EXAMPLES = ("infusion-unit",)
+EXAMPLES = ("infusion-unit", "outpatient-clinic")
 
 
 def write_example(name: str, folder: FilePath) -> list[Path]:

@@ -11,7 +11,7 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from clinicopt.display import cell_text
+from clinicopt.display import as_text
 
 MOST_ROWS = 2_000
 
@@ -41,7 +41,7 @@ class Section:
             {
                 "columns": [str(column).replace("_", " ") for column in frame.columns],
                 "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes],
-                "rows": [[cell_text(c) for c in row] for row in shown.itertuples(index=False)],
+                "rows": [[*row] for row in as_text(shown).itertuples(index=False)],
                 "omitted": len(frame) - len(shown),
             }
         )
@@ -59,3 +59,10 @@ class Page:
         loader = jinja2.PackageLoader("clinicopt.reports", ".")
         environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
         return environment.get_template("page.html").render(page=self)
+
+
+def sampling_note(count: int, noun: str) -> str:
+    return (
+        f"The figures come from {count:,} simulated {noun}s that no search was trained on. Every "
+        "option meets the same patients, and \u00b1 gives a 95% confidence interval."
+    )

@@ -1,0 +1,110 @@
+"""One doctor's session: its patients, its uncertainties, and what counts as a cost."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cliniccore.clock import ClockTime, parse_clock
+from cliniccore.errors import InputError
+from cliniccore.files import FilePath
+from cliniccore.settings import Name, Number, Probability, Settings, Whole, distinct_names
+from cliniccore.sim.distributions import Distribution, Duration
+
+MAX_PATIENTS = 500
+_Weight = Annotated[Number, Field(ge=0, le=1e6)]
+
+
+class Cost(Settings):
+    """The price of a minute of each kind. The defaults are the paper's at cost ratio 0.1."""
+
+    wait: _Weight = 1
+    idle: _Weight = 1
+    overtime: _Weight = 1.5
+    per: Literal["patient", "session"] = "patient"
+    idle_until: Literal["close", "last_patient"] = "close"
+
+
+class PatientClass(Settings):
+    """Some of the booked patients. What is not given is taken from the clinic."""
+
+    name: Name
+    count: Annotated[Whole, Field(ge=1, le=MAX_PATIENTS)]
+    service: Duration | None = None
+    no_show: Probability | None = None
+    lateness: Distribution | None = None
+
+
+class Clinic(Settings):
+    """A session of ``patients`` (P) appointments in ``session_minutes`` (L).
+
+    ``walk_in`` (PW) is the expected walk-ins per booked patient. ``lateness`` is minutes after the
+    appointment, negative for early.
+    """
+
+    patients: Annotated[Whole, Field(ge=1, le=MAX_PATIENTS)]
+    session_minutes: Annotated[Number, Field(gt=0, le=1440)]
+    service: Duration | None = None
+    no_show: Probability = 0
+    walk_in: Annotated[Number, Field(ge=0, le=10)] = 0
+    convention: Literal["standard", "gpdr"] = "standard"
+    cost: Cost = Cost()
+    lateness: Distribution | None = None
+    doctor_late: Duration | None = None
+    classes: Annotated[tuple[PatientClass, ...], Field(max_length=20)] = ()
+    opens: ClockTime | None = None
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        distinct_names("class", self.classes)
+        if (total := sum(group.count for group in self.groups)) != self.patients:
+            raise InputError(
+                f"the classes' counts add up to {total}, but patients is {self.patients}. "
+                "Make them agree."
+            )
+        if any(group.service is None for group in self.groups):
+            raise InputError("service is missing. Add it to the clinic, or to every class.")
+        if self.walk_in and self.service is None:
+            raise InputError("walk-ins need the clinic's own service. Add it.")
+        if self.service_mean <= 0:
+            raise InputError("consultations take no time. Give service a mean above 0.")
+        return self
+
+    @property
+    def groups(self) -> tuple[PatientClass, ...]:
+        """The classes with the clinic's values filled in; one class if there are none."""
+        shared = {"service": self.service, "no_show": self.no_show, "lateness": self.lateness}
+        return tuple(
+            group.model_copy(update={k: v for k, v in shared.items() if getattr(group, k) is None})
+            for group in self.classes or [PatientClass(name="patient", count=self.patients)]
+        )
+
+    @property
+    def service_mean(self) -> float:
+        """M, over all booked patients."""
+        return sum(share * service.expected for share, service in self._mix())
+
+    @property
+    def service_sd(self) -> float:
+        """V, over all booked patients."""
+        mean = self.service_mean
+        return math.sqrt(
+            sum(share * (s.deviation**2 + (s.expected - mean) ** 2) for share, s in self._mix())
+        )
+
+    def _mix(self) -> list[tuple[float, Distribution]]:
+        return [(g.count / self.patients, g.service) for g in self.groups if g.service]
+
+    @property
+    def punctual(self) -> bool:
+        return all(group.lateness is None for group in self.groups)
+
+    @property
+    def opening(self) -> float | None:
+        """Opening time in minutes after midnight, if it is given."""
+        return None if self.opens is None else parse_clock(self.opens)
+
+
+def read_clinic(path: FilePath) -> Clinic:
+    """Read a clinic from a TOML file."""
+    return Clinic.from_toml(path)

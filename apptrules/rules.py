@@ -1,0 +1,142 @@
+"""The manual appointment rules of Table I, and the checking of a user's own times."""
+
+import inspect
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from apptrules.clinic import Clinic
+from apptrules.scenarios import Order
+from cliniccore.clock import parse_clock
+from cliniccore.errors import InputError, real_number, shown, unknown, whole_number
+from cliniccore.jit import Floats, lean
+from cliniccore.shares import interleave
+
+LATEST_MINUTE = 10_000
+
+
+@lean
+def make_feasible(times: Floats, length: float) -> None:
+    """The paper's three steps: not before 0 or the patient before; past closing, with them."""
+    previous = 0.0
+    for k in range(len(times)):
+        if previous <= times[k] <= length:
+            previous = times[k]
+        times[k] = previous
+
+
+# Each rule takes the patient indices i, the interval M and the standard deviation V.
+def _ibfi(i: Floats, m: float, v: float) -> Floats:
+    return i * m
+
+
+def _two_at_the_beginning(i: Floats, m: float, v: float, *, first: float = 2) -> Floats:
+    return (i - _count("first", first) + 1) * m
+
+
+def _mbfi(i: Floats, m: float, v: float, *, block: float = 2) -> Floats:
+    return (i - i % _count("block", block)) * m
+
+
+def _offset(
+    i: Floats, m: float, v: float, *, k: float | None = None, early: float = 0.15, late: float = 0.3
+) -> Floats:
+    turn = round(0.4 * len(i)) if k is None else k
+    return i * m + np.where(i <= turn, early, late) * (i - turn) * v
+
+
+def _dome(
+    i: Floats,
+    m: float,
+    v: float,
+    *,
+    k1: float = 4,
+    k2: float = 8,
+    early: float = 0.15,
+    late: float = 0.3,
+    end: float = 0.05,
+) -> Floats:
+    rising = np.where(i <= k1, early, late) * (i - k1)
+    return i * m + np.where(i <= k2, rising, -end * (i - k2)) * v
+
+
+def _rule7(i: Floats, m: float, v: float, *, first: float = 2, slack: float = 0.3) -> Floats:
+    return (i - _count("first", first) + 1) * (m + slack * v)
+
+
+def _count(name: str, value: float) -> int:
+    return whole_number(name, int(value) if value == int(value) else value, 1)
+
+
+_RULES: dict[str, Callable[..., Floats]] = {
+    "IBFI": _ibfi,
+    "2BEG": _two_at_the_beginning,
+    "MBFI": _mbfi,
+    "OFFSET": _offset,
+    "DOME": _dome,
+    "RULE7": _rule7,
+}
+RULES = tuple(_RULES)
+_KEPT_BEFORE_CLOSING = ("DOME", "RULE7")
+
+
+def manual_times(clinic: Clinic, rule: str) -> Floats:
+    """The times of a rule such as ``IBFI`` or ``OFFSET(k=5)``."""
+    name, _, arguments = (part.strip() for part in rule.partition("("))
+    if name.upper() not in _RULES:
+        raise InputError(unknown("rule", name, RULES))
+    function = _RULES[name.upper()]
+    known = ["interval", *list(inspect.signature(function).parameters)[3:]]
+    values = {}
+    for argument in filter(str.strip, arguments.removesuffix(")").split(",")):
+        match = re.fullmatch(r"\s*(\w+)\s*=\s*(\d{1,6}\.?\d*|\.\d+)\s*", argument)
+        if not match:
+            raise InputError(f"{shown(rule)}: write parameters like {name}(interval=20).")
+        if match[1] not in known:
+            raise InputError(unknown(f"parameter of {name}", match[1], known))
+        values[match[1]] = float(match[2])
+    interval = values.pop("interval", clinic.service_mean)
+    times = function(np.arange(float(clinic.patients)), interval, clinic.service_sd, **values)
+    make_feasible(times, clinic.session_minutes if name.upper() in _KEPT_BEFORE_CLOSING else np.inf)
+    return times
+
+
+def checked_times(clinic: Clinic, times: Sequence[Any]) -> Floats:
+    """A user's times: minutes from opening, or clock times if the clinic has ``opens``."""
+    if len(times) != clinic.patients:
+        raise InputError(
+            f"there are {len(times)} times for {clinic.patients} patients. Give one each."
+        )
+    minutes: list[float] = []
+    for number, time in enumerate(times, start=1):
+        if isinstance(time, str):
+            if clinic.opening is None:
+                raise InputError(f"time {number} is {shown(time)}. Give minutes, or set opens.")
+            time = parse_clock(time) - clinic.opening
+        minutes.append(
+            real_number(f"time {number}, in minutes from opening,", time, 0, LATEST_MINUTE)
+        )
+        if number > 1 and minutes[-1] < minutes[-2]:
+            raise InputError(f"time {number} is earlier than the one before it. Sort the times.")
+    return np.array(minutes)
+
+
+def checked_order(clinic: Clinic, order: Sequence[str] | None) -> Order:
+    """The class of each appointment; by default the classes are spread evenly."""
+    groups = clinic.groups
+    if order is None:
+        return tuple(interleave([group.count for group in groups]))
+    index = {group.name.casefold(): k for k, group in enumerate(groups)}
+    for name in order:
+        if str(name).casefold() not in index:
+            raise InputError(unknown("class", name, [group.name for group in groups]))
+    kinds = tuple(index[name.casefold()] for name in order)
+    for k, group in enumerate(groups):
+        if kinds.count(k) != group.count:
+            raise InputError(
+                f"the order has {kinds.count(k)} of {group.name!r}, and the clinic {group.count}. "
+                "Make them agree."
+            )
+    return kinds

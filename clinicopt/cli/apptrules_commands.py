@@ -1,0 +1,241 @@
+"""``clinicopt apptrules ...``"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cliniccore.errors import InputError
+from cliniccore.files import check_writable
+from clinicopt.cli import common
+from clinicopt.cli.common import (
+    ClinicFile,
+    Decimal,
+    Encoding,
+    Json,
+    Out,
+    Report,
+    Seed,
+    Sessions,
+    Sheet,
+    Threads,
+    TimeLimit,
+    given,
+)
+
+app = typer.Typer(help="One doctor's session: which appointment times.", no_args_is_help=True)
+
+_RULE_HELP = "IBFI, 2BEG, MBFI, OFFSET, DOME or RULE7, with any parameters: 'OFFSET(k=5)'."
+Rule = Annotated[str | None, typer.Option(help=_RULE_HELP)]
+Times = Annotated[str | None, typer.Option(help="Minutes from opening, or clock times: 0,20,40.")]
+Order = Annotated[str | None, typer.Option(help="Each appointment's class: new,return,return.")]
+Grid = Annotated[float | None, typer.Option(help="Book only on multiples of these minutes.")]
+Latest = Annotated[float | None, typer.Option(help="The last minute that may be booked.")]
+
+
+def _times(text: str) -> list[Any]:
+    return [t if ":" in t else common.number(t, "--times") for t in common.items(text) or ()]
+
+
+def _schedule(rule: str | None, times: str | None, default: str | None = None) -> Any:
+    if (rule and times) or not (rule or times or default):
+        raise InputError("give either --rule or --times.")
+    return _times(times) if times else rule or default
+
+
+@app.command()
+def evaluate(
+    clinic: ClinicFile,
+    rule: Rule = None,
+    times: Times = None,
+    order: Order = None,
+    sessions: Sessions = 100_000,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Score one booking pattern."""
+    common.check_outputs(out, report)
+    import apptrules
+
+    with common.progress_bar() as progress:
+        result = apptrules.evaluate(
+            apptrules.read_clinic(clinic),
+            _schedule(rule, times),
+            order=common.items(order),
+            sessions=sessions,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def compare(
+    clinic: ClinicFile,
+    rule: Annotated[list[str] | None, typer.Option(help=f"Repeat for each. {_RULE_HELP}")] = None,
+    times: Times = None,
+    order: Order = None,
+    sessions: Sessions = 100_000,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Rank rules (by default the six manual ones) and your own times on common draws."""
+    common.check_outputs(out, report)
+    import apptrules
+
+    with common.progress_bar() as progress:
+        result = apptrules.compare(
+            apptrules.read_clinic(clinic),
+            [*([_times(times)] if times else []), *(rule or apptrules.RULES)],
+            order=common.items(order),
+            sessions=sessions,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def optimise(
+    clinic: ClinicFile,
+    grid: Grid = None,
+    latest: Latest = None,
+    rule: Rule = None,
+    times: Times = None,
+    order: Order = None,
+    reorder: Annotated[bool, typer.Option(help="Also search the order of classes.")] = True,
+    method: Annotated[str, typer.Option(help="auto, or lp for the linear programme.")] = "auto",
+    training_sessions: Annotated[int | None, typer.Option(help="Sessions to search on.")] = None,
+    sessions: Sessions = 100_000,
+    time_limit: TimeLimit = 120,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Find the best times, and their gain over today's --rule or --times (by default IBFI)."""
+    common.check_outputs(out, report)
+    import apptrules
+
+    with common.progress_bar() as progress:
+        result = apptrules.optimise(
+            apptrules.read_clinic(clinic),
+            grid=grid,
+            latest=latest,
+            baseline=_schedule(rule, times, "IBFI"),
+            order=common.items(order),
+            reorder=reorder,
+            method=method,
+            training_sessions=training_sessions,
+            sessions=sessions,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def trade_off(
+    clinic: ClinicFile,
+    grid: Grid = None,
+    latest: Latest = None,
+    order: Order = None,
+    sessions: Sessions = 100_000,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Show what less waiting for patients costs in the doctor's time."""
+    common.check_outputs(out, report)
+    import apptrules
+
+    with common.progress_bar() as progress:
+        result = apptrules.trade_off(
+            apptrules.read_clinic(clinic),
+            grid=grid,
+            latest=latest,
+            order=common.items(order),
+            sessions=sessions,
+            seed=seed,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def replay(
+    clinic: ClinicFile,
+    rule: Rule = None,
+    times: Times = None,
+    order: Order = None,
+    session: Annotated[int, typer.Option(help="Which simulated session.")] = 1,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Show one simulated session, patient by patient."""
+    common.check_outputs(out, report)
+    import apptrules
+
+    settings, schedule = apptrules.read_clinic(clinic), _schedule(rule, times)
+    day = apptrules.replay(
+        settings, schedule, order=common.items(order), session=session, seed=seed
+    )
+    common.deliver(day, json, out, report)
+
+
+@app.command()
+def fit(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="CSV or Excel.")],
+    duration_column: str | None = None,
+    unit: Annotated[str, typer.Option(help="seconds, minutes or hours.")] = "minutes",
+    start_column: str | None = None,
+    end_column: str | None = None,
+    class_column: str | None = None,
+    status_column: str | None = None,
+    no_show_values: Annotated[str | None, typer.Option(help="Statuses, with commas.")] = None,
+    drop_outliers: Annotated[bool, typer.Option(help="Fit without the outliers.")] = False,
+    clinic: Annotated[Path | None, typer.Option(help="Write a clinic file (.toml).")] = None,
+    session_minutes: Annotated[float, typer.Option(help="For the clinic file.")] = 210,
+    patients: Annotated[int | None, typer.Option(help="For the clinic file.")] = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Fit consultation times and no-shows from a log."""
+    common.check_outputs(out, report, log)
+    if clinic:
+        check_writable(clinic, ".toml")
+    import apptrules
+
+    result = apptrules.fit(
+        log,
+        duration_column,
+        unit=unit,
+        start_column=start_column,
+        end_column=end_column,
+        class_column=class_column,
+        status_column=status_column,
+        no_show_values=common.items(no_show_values) or (),
+        drop_outliers=drop_outliers,
+        **given(sheet=sheet, encoding=encoding, decimal=decimal),
+    )
+    if clinic:
+        result.write_clinic(clinic, session_minutes, patients)
+    common.deliver(result, json, out, report)

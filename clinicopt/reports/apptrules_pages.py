@@ -1,0 +1,61 @@
+"""Reports on appointment times."""
+
+from functools import partial
+from typing import Any
+
+import apptrules
+from clinicopt.reports.page import Page, Section, sampling_note
+
+_COLUMNS = (
+    "Waits are minutes per patient; idle time and overtime are minutes per session. A saving is "
+    "the paired fall in cost from {}."
+)
+
+
+def page_for(result: Any) -> Page:
+    if isinstance(result, apptrules.Fit):
+        return _fit(result)
+    if isinstance(result, apptrules.Comparison):
+        ranking = Section("The ranking", [_COLUMNS.format(result.baseline)]).table(
+            result.to_frame()
+        )
+        ranking.picture("Cost of each rule.", result.plot, 1.2 + 0.3 * len(result.rules))
+        sections = [ranking, _shape(result), _method(result)]
+        return Page("Appointment rules compared", result.summary(), sections)
+    if isinstance(result, apptrules.TradeOff):
+        curve = Section("The curve").picture("Down and left is better.", result.plot, 5)
+        sections = [curve.table(result.to_frame()), _method(result)]
+        return Page("Patients' waiting against the doctor's time", result.summary(), sections)
+    scores = Section("Scores", [_COLUMNS.format(result.scores[-1].name)])
+    sections = [
+        Section("The appointments").table(result.to_frame()),
+        scores.table(result.tables()["Scores"]),
+        _shape(result),
+        _method(result),
+    ]
+    return Page("Appointment times", result.summary(), sections, result.notices)
+
+
+def _shape(result: Any) -> Section:
+    section = Section("Through the session")
+    section.picture("Waiting by appointment.", partial(result.plot, "waits"))
+    return section.picture("The spacing of appointments.", partial(result.plot, "intervals"))
+
+
+def _method(result: Any) -> Section:
+    clinic, cost = result.clinic, result.clinic.cost
+    about = (
+        f"{clinic.patients} appointments in {clinic.session_minutes:g} minutes. Consultations "
+        f"average {clinic.service_mean:.1f} minutes. The cost is {cost.wait:g} \u00d7 waiting "
+        f"+ {cost.idle:g} \u00d7 idle time + {cost.overtime:g} \u00d7 overtime, per {cost.per}."
+    )
+    return Section("The clinic and the method", [about, sampling_note(result.sessions, "session")])
+
+
+def _fit(fit: apptrules.Fit) -> Page:
+    about = "Distance is the largest gap between a candidate's cumulative share and the log's."
+    candidates = Section("Candidates", [about]).table(fit.to_frame())
+    sections = [candidates.picture("Durations, without the outliers.", fit.plot)]
+    if fit.flags:
+        sections.append(Section("Flagged rows").table(fit.tables()["Flagged rows"]))
+    return Page("Consultation times", fit.summary(), sections, fit.notices)
