@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 MAX_PATIENTS = 200_000
 MAX_MINUTES = 1_000_000
 MAX_DAYS_WAITED = 20_000
+_UNSUPPORTED = ("earliest", "due", "priority")  # refused, because ignoring them would mislead
 _DURATIONS = ("infusion_minutes", "setup_minutes", "finish_minutes")
 
 
@@ -97,7 +98,12 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
     ``options`` settle an ambiguous file: ``sheet``, ``encoding``, ``decimal``, ``date_order``.
     """
     names = [field.name for field in fields(Patient)]
-    table = read_table(source, names[:2], names[2:], ReadOptions(**options))
+    table = read_table(source, names[:2], [*names[2:], *_UNSUPPORTED], ReadOptions(**options))
+    for column in _UNSUPPORTED:
+        for index, text in enumerate(table.texts(column)):
+            if text is not None:
+                problem = "no method can honour this column. Remove it to plan without it."
+                raise table.error(index, column, problem)
     _check_size(len(table), table.name)
     columns: dict[str, list[Any]] = {name: table.numbers(name) for name in _DURATIONS}
     columns["patient"] = table.filled("patient", table.texts("patient"))
