@@ -60,7 +60,7 @@ def optimise(
     today = as_schedule(clinic, baseline, order)
     with stop_on_interrupt():
         deadline = Deadline(time_limit)
-        search = _Search(grid, latest, training_sessions, seed, threads, progress)
+        search = Search(grid, latest, training_sessions, seed, threads, progress)
         best = search.run(clinic, today, method, reorder, deadline)
         notices = [
             "The search was stopped early: these are its best times so far."
@@ -79,7 +79,7 @@ def optimise(
     )
 
 
-class _Search:
+class Search:
     def __init__(
         self,
         grid: float | None,
@@ -138,7 +138,7 @@ def trade_off(
     prices = sorted(real_number("a wait price", price, 0, 1e6) for price in wait_prices)
     whole_number("the number of wait_prices", len(prices), 1, MAX_SCHEDULES)
     rules = [as_schedule(clinic, rule, order) for rule in RULES]
-    search, found = _Search(grid, latest, 8_192, seed, threads, None), rules[:1]
+    search, found = Search(grid, latest, 8_192, seed, threads, None), rules[:1]
     with stop_on_interrupt():
         deadline = Deadline(time_limit)
         for k, price in enumerate(prices):

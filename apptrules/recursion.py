@@ -128,7 +128,7 @@ def _gpdr(packed: Packed, times: Singles, raw: Singles, starts: Singles) -> None
     ready, due = np.empty(booked + room, np.float32), np.empty(booked + room, np.float32)
     for position in range(booked):
         ready[position] = due[position] = times[position]
-    queue = np.empty(booked + room + 1, np.uint16)
+    queue = np.empty(booked + room + PASSES, np.uint16)
     one = np.uint64(1)
     for s in range(len(packed.doctor)):
         if len(packed.lateness):
@@ -155,8 +155,8 @@ def _gpdr(packed: Packed, times: Singles, raw: Singles, starts: Singles) -> None
                 break
             ahead = min(tail - head, np.uint64(PASSES))
             head -= one
-            for place in range(head, head + ahead):
-                queue[place] = queue[place + one]
+            for k in range(PASSES):  # shifting past the tail is harmless, and needs no branch
+                queue[head + np.uint64(k)] = queue[head + np.uint64(k + 1)]
             queue[head + ahead] = booked + walker
             ready[booked + walker] = due[booked + walker] = arrival
             walker += 1

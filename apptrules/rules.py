@@ -8,23 +8,15 @@ from typing import Any
 import numpy as np
 
 from apptrules.clinic import Clinic
+from apptrules.formula_times import make_feasible
+from apptrules.formulas import LANGUAGE, Formula
 from apptrules.scenarios import Order
 from cliniccore.clock import parse_clock
 from cliniccore.errors import InputError, real_number, shown, unknown, whole_number
-from cliniccore.jit import Floats, lean
+from cliniccore.jit import Floats
 from cliniccore.shares import interleave
 
 LATEST_MINUTE = 10_000
-
-
-@lean
-def make_feasible(times: Floats, length: float) -> None:
-    """The paper's three steps: not before 0 or the patient before; past closing, with them."""
-    previous = 0.0
-    for k in range(len(times)):
-        if previous <= times[k] <= length:
-            previous = times[k]
-        times[k] = previous
 
 
 # Each rule takes the patient indices i, the interval M and the standard deviation V.
@@ -80,6 +72,14 @@ _RULES: dict[str, Callable[..., Floats]] = {
 }
 RULES = tuple(_RULES)
 _KEPT_BEFORE_CLOSING = ("DOME", "RULE7")
+
+
+def rule_times(clinic: Clinic, rule: str) -> Floats:
+    """The times of a manual rule or of a formula."""
+    word = re.fullmatch(r"\s*([A-Za-z]\w*|2BEG)\s*(\(\s*(\w+\s*=.*)?\)\s*)?", rule, re.IGNORECASE)
+    if word and word[1] not in LANGUAGE.variables:
+        return manual_times(clinic, rule)
+    return np.array(Formula(rule).times(clinic))
 
 
 def manual_times(clinic: Clinic, rule: str) -> Floats:

@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from apptrules.clinic import Clinic
+from apptrules.formulas import Formula
 from apptrules.recursion import MEASURES
 from apptrules.results import Comparison, Evaluation, Score
-from apptrules.rules import RULES, checked_order, checked_times, manual_times
+from apptrules.rules import RULES, checked_order, checked_times, rule_times
 from apptrules.scenarios import Order, Scenarios, Session
 from cliniccore import sim
 from cliniccore.errors import InputError, whole_number
@@ -19,7 +20,7 @@ from cliniccore.parallel import threaded
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Progress
 
-Rule: TypeAlias = "str | Sequence[float | str] | Floats | Score"
+Rule: TypeAlias = "str | Formula | Sequence[float | str] | Floats | Score"
 
 SESSIONS = 100_000
 MAX_SCHEDULES = 100
@@ -39,11 +40,14 @@ class Schedule:
 def as_schedule(
     clinic: Clinic, rule: Rule, order: Sequence[str] | None = None, name: str | None = None
 ) -> Schedule:
+    if isinstance(rule, Score) and hasattr(rule, "formula"):  # an evolved rule suits any clinic
+        return as_schedule(clinic, rule.formula, order, name or rule.name)
     if isinstance(rule, Score):
         return as_schedule(clinic, rule.times, order or rule.order, name or rule.name)
-    if isinstance(rule, str):
+    if isinstance(rule, str | Formula):
+        rule = str(rule)
         return Schedule(
-            name or rule.strip(), manual_times(clinic, rule), checked_order(clinic, order)
+            name or rule.strip(), rule_times(clinic, rule), checked_order(clinic, order)
         )
     times = checked_times(clinic, list(rule))
     return Schedule(name or "your times", times, checked_order(clinic, order))
@@ -129,7 +133,7 @@ def evaluate(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Evaluation:
-    """Simulate one schedule: a rule such as ``"OFFSET(k=5)"``, a list of times, or a result.
+    """Simulate one schedule: a rule such as ``"OFFSET(k=5)"``, a formula, times, or a result.
 
     ``order`` names each appointment's class; by default the classes are spread evenly.
     """

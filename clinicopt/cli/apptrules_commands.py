@@ -25,7 +25,7 @@ from clinicopt.cli.common import (
 
 app = typer.Typer(help="One doctor's session: which appointment times.", no_args_is_help=True)
 
-_RULE_HELP = "IBFI, 2BEG, MBFI, OFFSET, DOME or RULE7, with any parameters: 'OFFSET(k=5)'."
+_RULE_HELP = "IBFI, 2BEG, MBFI, OFFSET, DOME or RULE7, as in 'OFFSET(k=5)'; or a formula."
 Rule = Annotated[str | None, typer.Option(help=_RULE_HELP)]
 Times = Annotated[str | None, typer.Option(help="Minutes from opening, or clock times: 0,20,40.")]
 Order = Annotated[str | None, typer.Option(help="Each appointment's class: new,return,return.")]
@@ -143,6 +143,66 @@ def optimise(
             progress=progress,
         )
     common.deliver(result, json, out, report)
+
+
+@app.command()
+def evolve(
+    clinics: Annotated[list[Path], typer.Argument(metavar="CLINIC.toml...", help="To train on.")],
+    method: Annotated[
+        str, typer.Option(help="auto, gpdr, gp, cugp, cdagp, mogp, stgp, cfggp.")
+    ] = "auto",
+    unseen: Annotated[list[Path] | None, typer.Option(help="A clinic only to score on.")] = None,
+    max_size: Annotated[int | None, typer.Option(help="For auto: most nodes. Default 20.")] = None,
+    population: int | None = None,
+    generations: int | None = None,
+    training_sessions: Annotated[int, typer.Option(help="Sessions in each generation.")] = 15_000,
+    sessions: Sessions = 100_000,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Evolve a one-line rule, for one clinic or across several."""
+    common.check_outputs(out, report)
+    import apptrules
+    from apptrules.evolution import default_settings
+
+    changes = given(population=population, generations=generations)
+    with common.progress_bar() as progress:
+        result = apptrules.evolve(
+            [apptrules.read_clinic(path) for path in clinics],
+            method=method,
+            unseen=[apptrules.read_clinic(path) for path in unseen or ()],
+            settings=default_settings(method).replace(**changes),
+            max_size=max_size,
+            training_sessions=training_sessions,
+            sessions=sessions,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def repair(
+    formula: str,
+    method: Annotated[str, typer.Option(help="dp or milp.")] = "dp",
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Give a formula sound units with the least change, and show what changed."""
+    import apptrules
+
+    repaired, changes = apptrules.Formula(formula).repair(method=method, seed=seed)
+    if json:
+        common.print_json({"formula": str(repaired), "changes": [vars(c) for c in changes]})
+    else:
+        lines = [f"node {c.position}, at depth {c.depth}: {c.old} became {c.new}" for c in changes]
+        common.print_text("\n".join([str(repaired), *lines]))
 
 
 @app.command()

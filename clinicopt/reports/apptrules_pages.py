@@ -26,14 +26,29 @@ def page_for(result: Any) -> Page:
         curve = Section("The curve").picture("Down and left is better.", result.plot, 5)
         sections = [curve.table(result.to_frame()), _method(result)]
         return Page("Patients' waiting against the doctor's time", result.summary(), sections)
-    scores = Section("Scores", [_COLUMNS.format(result.scores[-1].name)])
+    scores = Section("Scores", [_COLUMNS.format(result.scores[:2][-1].name)])
     sections = [
         Section("The appointments").table(result.to_frame()),
         scores.table(result.tables()["Scores"]),
         _shape(result),
         _method(result),
     ]
+    if isinstance(result, apptrules.EvolvedRule):
+        sections.insert(1, _evolution(result))
     return Page("Appointment times", result.summary(), sections, result.notices)
+
+
+def _evolution(rule: apptrules.EvolvedRule) -> Section:
+    legend = (
+        "Patients count from i = 0. M and V are the mean and standard deviation of a consultation, "
+        "L the session's length, P the patients, PN and PW the no-show and walk-in rates, and CR "
+        "the cost ratio. A time that is out of order or past closing falls back to the one before."
+    )
+    section, tables = Section("The rule", [legend]), rule.tables()
+    section.picture("The best rule at each size.", partial(rule.plot, "sizes"), 3.4)
+    section.picture("Convergence.", partial(rule.plot, "convergence"), 3)
+    section.table(tables["By size"]).table(tables["Rule"])
+    return section.table(tables["Clinics"]) if len(rule.clinics) > 1 else section
 
 
 def _shape(result: Any) -> Section:

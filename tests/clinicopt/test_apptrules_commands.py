@@ -17,6 +17,11 @@ def _example(cli):
         ("evaluate clinic.toml --rule OFFSET(k=3) --sessions 500", KEYS),
         ("evaluate clinic.toml --times 0,20,9:10,60,80,100,120,140,160,180 --sessions 500", KEYS),
         ("optimise clinic.toml --grid 5 --training-sessions 500 --sessions 500", KEYS),
+        ("evaluate clinic.toml --rule max(i-1,0)*M --sessions 500", KEYS),
+        (
+            "evolve clinic.toml --generations 2 --training-sessions 300 --sessions 500",
+            KEYS | {"formula", "size", "dimension_gap", "seconds"},
+        ),
         ("compare clinic.toml --sessions 500", {"rules", "lead"}),
         ("trade-off clinic.toml --sessions 500", {"points"}),
         ("replay clinic.toml --rule IBFI --session 9000", {"visits"}),
