@@ -97,6 +97,3 @@ class GrammarVariation(TypedVariation):
 
     def _stops(self, terminals: list[str], options: list[Production]) -> bool:
         return self.rng.random() < 0.5  # a balanced grammar ends as often as it recurses
-
-    def _choose(self, options: list[Production]) -> Production:
-        return self.rng.choice(options)

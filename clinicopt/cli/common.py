@@ -44,7 +44,9 @@ def number(text: str, option: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{option}: {text!r} is not a number. Write it like 0,20,40.5.") from None
+        raise InputError(
+            f"{option}: {text!r} is not a number. Put commas between numbers."
+        ) from None
 
 
 def check_outputs(out: Path | None, report: Path | None, *inputs: Path | None) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath, make_folder, write_text
 
-EXAMPLES = ("infusion-unit", "outpatient-clinic")
+EXAMPLES = ("infusion-unit", "outpatient-clinic", "general-hospital")
 
 
 def write_example(name: str, folder: FilePath) -> list[Path]:

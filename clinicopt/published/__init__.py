@@ -3,6 +3,7 @@
 - ``apptrules_table6``: Table VI of Zhang, Wang, Jia and Mei, arXiv:2509.02034.
 - ``apptrules_best_known``: this project's freely optimised times for the same 24 clinics
   (L-BFGS on 30,000 sessions, scored on 300,000 fresh ones).
+- ``consultseq_table5``: Table 5 of the untitled study of consultation sequencing.
 - ``kaandorp_koole_2007``: Table 1 and Figure 1 of Health Care Management Science 10:217-229.
 - ``denton_gupta_2003``: as reprinted in Tables 1 and 3 of Kong et al., Operations Research 61(3).
 """
@@ -13,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from apptrules import Clinic, Cost, Distribution
+from consultseq import Hospital, read_hospital
 
 
 def table(name: str) -> pd.DataFrame:
@@ -75,3 +77,10 @@ def denton_gupta() -> list[tuple[Clinic, list[float], float]]:
         )
         cases.append((clinic, [0, *row["s1":"s6"].cumsum()], row.cost_published))
     return cases
+
+
+def general_hospital() -> Hospital:
+    """The hospital of Table 5."""
+    file = resources.files("clinicopt.examples") / "general-hospital" / "clinic.toml"
+    with resources.as_file(file) as path:
+        return read_hospital(path)

@@ -1,0 +1,155 @@
+"""``clinicopt consultseq ...``"""
+
+from typing import Annotated
+
+import typer
+
+from clinicopt.cli import common
+from clinicopt.cli.common import ClinicFile, Json, Out, Report, Seed, Sessions, Threads
+
+app = typer.Typer(help="Who sees the doctor next.", no_args_is_help=True)
+
+_WEIGHTS = "0.4,0.4,0.2"
+Weights = Annotated[str, typer.Option(help="For scheduled, walk-in and returning waits; sum 1.")]
+Display = Annotated[int, typer.Option(help="Names on the screen, which nobody can then pass.")]
+MaxWait = Annotated[float | None, typer.Option(help="List next whoever has waited this long.")]
+Rule = Annotated[str, typer.Option(help="A formula, FCFS, EST, or 'return>scheduled>walk-in'.")]
+Custom = Annotated[str | None, typer.Option(help="A formula to add, named custom.")]
+
+
+def _weights(text: str) -> list[float]:
+    return [common.number(item, "--weights") for item in common.items(text) or ()]
+
+
+def _rules(custom: str | None) -> dict[str, str]:
+    from consultseq import RULES
+
+    return {name: name for name in RULES} | common.given(custom=custom)
+
+
+@app.command()
+def compare(
+    clinic: ClinicFile,
+    weights: Weights = _WEIGHTS,
+    display: Display = 1,
+    rule: Custom = None,
+    max_wait: MaxWait = None,
+    sessions: Sessions = 100_000,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Rank the stock rules, and one of your own."""
+    common.check_outputs(out, report)
+    import consultseq
+
+    with common.progress_bar() as progress:
+        result = consultseq.compare(
+            consultseq.read_hospital(clinic),
+            _rules(rule),
+            weights=_weights(weights),
+            display=display,
+            max_wait=max_wait,
+            sessions=sessions,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def evolve(
+    clinic: ClinicFile,
+    weights: Weights = _WEIGHTS,
+    display: Display = 1,
+    method: Annotated[str, typer.Option(help="auto or paper.")] = "auto",
+    max_wait: MaxWait = None,
+    retime: Annotated[bool, typer.Option(help="Also move the appointments.")] = False,
+    grid: Annotated[int, typer.Option(help="For --retime: minutes between bookable times.")] = 5,
+    training_sessions: int = 4_000,
+    sessions: Sessions = 100_000,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Search for a better calling rule."""
+    common.check_outputs(out, report)
+    import consultseq
+
+    with common.progress_bar() as progress:
+        result = consultseq.evolve(
+            consultseq.read_hospital(clinic),
+            weights=_weights(weights),
+            display=display,
+            max_wait=max_wait,
+            method=method,
+            retime=retime,
+            grid=grid,
+            training_sessions=training_sessions,
+            sessions=sessions,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+    if not json:
+        common.print_text(f"\n{result.explanation}")
+        if result.retimed:
+            common.print_text(f"Appointments: {', '.join(result.hospital.appointments)}")
+
+
+@app.command()
+def display_costs(
+    clinic: ClinicFile,
+    weights: Weights = _WEIGHTS,
+    rule: Custom = None,
+    sessions: Sessions = 20_000,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Show what a longer list on the screen costs."""
+    common.check_outputs(out, report)
+    import consultseq
+
+    result = consultseq.display_costs(
+        consultseq.read_hospital(clinic),
+        _rules(rule),
+        weights=_weights(weights),
+        sessions=sessions,
+        seed=seed,
+    )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def explain(
+    clinic: ClinicFile,
+    rule: Rule,
+    weights: Weights = _WEIGHTS,
+    display: Display = 1,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Say in plain words what a rule does."""
+    common.check_outputs(out, report)
+    import consultseq
+
+    result = consultseq.explain(
+        consultseq.read_hospital(clinic),
+        rule,
+        weights=_weights(weights),
+        display=display,
+        seed=seed,
+    )
+    common.deliver(result, json, out, report)

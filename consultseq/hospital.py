@@ -1,0 +1,102 @@
+"""The hospital: doctors who share one waiting room, test rooms, and who comes when."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from cliniccore.clock import ClockTime, parse_clock
+from cliniccore.errors import InputError, unknown
+from cliniccore.files import FilePath
+from cliniccore.settings import Name, Number, Probability, Settings, Whole, distinct_names
+from cliniccore.sim.distributions import Distribution, Duration
+
+_Servers = Annotated[Whole, Field(ge=1, le=100)]
+_Rate = Annotated[Number, Field(ge=0, le=200)]
+
+
+class Room(Settings):
+    """A first-come, first-served test room. ``result_delay`` (tau) is in minutes."""
+
+    name: Name
+    service: Duration
+    servers: _Servers = 1
+    result_delay: Annotated[Number, Field(ge=0, le=1440)] = 0
+
+
+class Route(Settings):
+    """The rooms visited, in order, between the two consultations. With none, there is no second."""
+
+    rooms: tuple[Name, ...]
+    probability: Probability
+
+
+class PatientType(Settings):
+    """The two consultations' durations, and the routes between them."""
+
+    first: Duration
+    second: Duration
+    routes: Annotated[tuple[Route, ...], Field(min_length=1, max_length=200)]
+
+    @model_validator(mode="after")
+    def _routes_are_complete(self) -> Self:
+        if not math.isclose(total := sum(r.probability for r in self.routes), 1, abs_tol=1e-6):
+            raise InputError(f"the route probabilities sum to {total:g}. Make them sum to 1.")
+        return self
+
+
+class Hospital(Settings):
+    """One session. ``walk_ins_per_hour`` is one rate, or one for each hour from opening."""
+
+    opens: ClockTime
+    reception_closes: ClockTime
+    services_start: ClockTime
+    appointments: Annotated[tuple[ClockTime, ...], Field(max_length=1000)]
+    scheduled: PatientType
+    walk_in: PatientType
+    rooms: Annotated[tuple[Room, ...], Field(max_length=50)] = ()
+    doctors: _Servers = 1
+    walk_ins_per_hour: tuple[_Rate, ...] = (0,)
+    lateness: Distribution | None = None
+    no_show: Probability = 0
+    booking_window: tuple[ClockTime, ClockTime] | None = None
+
+    @field_validator("walk_ins_per_hour", mode="before")
+    @classmethod
+    def _one_rate(cls, value: object) -> object:
+        return [value] if isinstance(value, int | float) else value
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        distinct_names("room", self.rooms)
+        names = [room.name for room in self.rooms]
+        for key, patients in (("scheduled", self.scheduled), ("walk_in", self.walk_in)):
+            for number, route in enumerate(patients.routes, start=1):
+                for room in route.rooms:
+                    if room not in names:
+                        raise InputError(f"{key}, route {number}: {unknown('room', room, names)}")
+                if len(set(route.rooms)) < len(route.rooms):
+                    raise InputError(f"{key}, route {number}: a room is listed twice. Remove one.")
+        if self.reception_closes <= self.opens or self.services_start < self.opens:
+            raise InputError("reception_closes and services_start must follow opens. Correct them.")
+        hours = math.ceil((parse_clock(self.reception_closes) - self.opening) / 60)
+        if len(self.walk_ins_per_hour) not in (1, hours):
+            raise InputError(f"walk_ins_per_hour needs one rate, or {hours}: one for each hour.")
+        if list(self.appointments) != sorted(self.appointments):
+            raise InputError("appointments are out of order. Sort them, on the 24-hour clock.")
+        first, last = self.booking_window or (self.opens, "24:00")
+        if any(not first <= time <= last for time in self.appointments):
+            raise InputError(f"appointments must lie between {first} and {last}. Move them.")
+        if not self.appointments and not any(self.walk_ins_per_hour):
+            raise InputError("nobody comes. Give appointments or walk_ins_per_hour.")
+        return self
+
+    @property
+    def opening(self) -> float:
+        """Opening time in minutes after midnight."""
+        return parse_clock(self.opens)
+
+
+def read_hospital(path: FilePath) -> Hospital:
+    """Read a hospital from a TOML file."""
+    return Hospital.from_toml(path)
