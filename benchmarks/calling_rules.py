@@ -42,8 +42,9 @@ def auto() -> None:
 
 
 def retimed() -> None:
-    rule = consultseq.evolve(HOSPITAL, retime=True)
-    print(f"retimed: saves {rule.saving}; finish {rule.later_finish}; {rule.times}", flush=True)
+    for case, slack in (("I", 0), ("I", 1), ("III", 0)):
+        rule = consultseq.evolve(HOSPITAL, weights=CASES[case], retime=True, finish_slack=slack)
+        print(f"{case}, slack {slack}: saves {rule.saving}; later {rule.later_finish}", flush=True)
 
 
 def paper() -> None:

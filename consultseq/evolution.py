@@ -7,7 +7,7 @@ import numpy as np
 
 from cliniccore import gp, sim
 from cliniccore.clock import format_clock
-from cliniccore.errors import InputError, unknown, whole_number
+from cliniccore.errors import InputError, real_number, unknown, whole_number
 from cliniccore.jit import Floats
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
@@ -25,6 +25,8 @@ METHODS = ("auto", "paper")
 AUTO_SETTINGS = gp.EvolutionSettings(
     population=50, generations=8, initial_depths=(2, 4), crossover=0.5, mutation=0.5, elite=4
 )
+_STOPPED = "The search was stopped early: this is its best rule so far."
+_NO_SLACK = "No better times were shown to finish in time. A finish_slack of a minute may help."
 _NODE_PRICE = 2e-5  # of the cost
 _RACE_FACTOR = 4  # the race's sessions over the training's
 _MOST_TRAINING_PATIENTS = 2_000_000
@@ -39,6 +41,7 @@ def evolve(
     method: str = "auto",
     retime: bool = False,
     grid: int = 5,
+    finish_slack: float = 0,
     settings: gp.EvolutionSettings | None = None,
     training_sessions: int = 4_000,
     sessions: int = SESSIONS,
@@ -55,6 +58,8 @@ def evolve(
         ``paper``, or ``auto``, which falls back to the best stock rule unless it clearly beats it.
     retime, grid
         With ``auto``, also move the appointments, on a grid of this many minutes.
+    finish_slack
+        Minutes by which new times may delay the mean finish.
     time_limit
         Seconds of search. At the limit, or on Ctrl-C, the best rule so far is scored.
     """
@@ -69,12 +74,13 @@ def evolve(
     )
     whole_number("sessions", sessions, 2, MAX_SESSIONS)
     whole_number("grid", grid, 1, 240)
+    slack = real_number("finish_slack", finish_slack, 0, 1440)
 
     with stop_on_interrupt():
         deadline = Deadline(time_limit)
         train = Sample(session, training_sessions, seed, "search", threads)
         race = Sample(session, _RACE_FACTOR * training_sessions, seed, "race", threads)
-        search = _Search(train, race, seed, deadline, progress or (lambda done, state: None))
+        search = _Search(train, race, slack, seed, deadline, progress or (lambda done, state: None))
         if method == "paper":
             best = search.paper(settings or PAPER_SETTINGS)
         else:
@@ -99,7 +105,7 @@ def evolve(
         policy=session.policy,
         sessions=sessions,
         hospital=moved,
-        notices=("The search was stopped early: this is its best rule so far.",) * stopped,
+        notices=(_STOPPED,) * stopped + (_NO_SLACK,) * (retime and moved == hospital),
     )
 
 
@@ -107,6 +113,7 @@ def evolve(
 class _Search:
     train: Sample
     race: Sample
+    finish_slack: float
     seed: int
     deadline: Deadline
     report: Callable[[float, str], None]
@@ -131,7 +138,7 @@ class _Search:
         best = self._winner(baseline, self._rules(self.session.times, settings), keep_finish=False)
         if grid is None:
             return best
-        finish = self.train.measures([baseline])[0][FINISH].mean()
+        finish = self.train.measures([baseline])[0][FINISH].mean() + self.finish_slack
         options = [best]
         for rule in dict.fromkeys([baseline[0], best[0]]):
             found = search_times(
@@ -173,7 +180,7 @@ class _Search:
             paired = sim.Moments.of(np.vstack([reference, measures]))
             saving, later = self.session.difference(paired), paired.estimate(2 * FINISH + 1, FINISH)
             gain = saving.mean - unit * _NODE_PRICE * len(option[0])
-            in_time = not keep_finish or later.mean + later.half_width <= 0
+            in_time = not keep_finish or later.mean + later.half_width <= self.finish_slack
             if in_time and saving.mean > 2 * saving.half_width and gain > best_gain:
                 best, best_gain = option, gain
         return best

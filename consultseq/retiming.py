@@ -7,12 +7,12 @@ import numpy as np
 from cliniccore import gp
 from cliniccore.clock import parse_clock
 from cliniccore.jit import Floats
-from cliniccore.pareto import non_dominated
 from cliniccore.stopping import Deadline
 from consultseq.simulation import FINISH, Sample
 
-_STEPS, _TRIED, _FINALISTS = 70, 12, 8
-_FINISH_NOISE = 25  # minutes; over the root of the sessions, the margin that is aimed for
+_STEPS, _TRIED = 70, 12
+_SQUEEZES = (1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.6, 0.5)
+_FINISH_NOISE = 25  # minutes; over the root of the sessions, the sample's noise
 
 
 def retime(
@@ -24,7 +24,7 @@ def retime(
     deadline: Deadline,
     report: Callable[[float, str], None],
 ) -> list[Floats]:
-    """The cheapest times met that finish in time on the sample, with ever more to spare.
+    """The cheapest times that finish in time on the sample, then squeezed towards the start.
 
     A minute's later finish is priced, and the price rises while the finish is too late, so that the
     search travels along the limit.
@@ -53,10 +53,11 @@ def retime(
             met[key] = session.cost(measures.mean(axis=1))[0], measures[FINISH].mean()
         best = min(range(len(keys)), key=lambda k: met[keys[k]][0] + price * met[keys[k]][1])
         current, (cost, finish) = tried[best], met[keys[best]]
-        price = min(price * (1.3 if finish > latest_finish - margin else 0.85), 30)
+        price = min(price * (1.3 if finish > latest_finish else 0.85), 30)
         report(step / _STEPS, f"moving appointments: {cost:.2f}")
-    in_time = sorted((key for key in met if met[key][1] <= latest_finish), key=met.__getitem__)
+    # A bottleneck can leave so little slack that noise decides, so earlier times are offered too.
+    in_time = [key for key in met if met[key][1] <= latest_finish + margin] or [*met]
     if not in_time:
         return []
-    front = np.array(in_time)[non_dominated([met[key] for key in in_time])]
-    return list(front[np.unique(np.linspace(0, len(front) - 1, _FINALISTS).round().astype(int))])
+    steps = (np.array(min(in_time, key=met.__getitem__)) - first) / grid
+    return [first + grid * np.floor(steps * share + 0.5) for share in _SQUEEZES]

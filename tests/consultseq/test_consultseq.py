@@ -154,14 +154,17 @@ def test_an_evolved_formula_reproduces_its_cost(method):
     assert method == "paper" or rule.cost <= rule.baseline.cost
 
 
-def test_retiming_keeps_to_the_window_the_grid_and_the_finish():
+@pytest.mark.parametrize("slack", [0, 3])
+def test_retiming_keeps_to_the_window_the_grid_and_the_finish(slack):
+    settings = consultseq.EvolutionSettings(population=4, generations=1)
     rule = consultseq.evolve(
-        HOSPITAL, retime=True, grid=15, training_sessions=1000, sessions=20_000
+        HOSPITAL, retime=True, grid=15, finish_slack=slack, settings=settings, **QUICK
     )
-    assert rule.retimed
     assert set(rule.times) <= set(range(60, 211, 15))
-    assert rule.saving.mean > rule.saving.half_width
-    assert rule.later_finish.mean <= 0
+    assert rule.later_finish.mean <= slack
+    assert rule.retimed != any("finish_slack" in notice for notice in rule.notices)
+    if slack:
+        assert rule.saving.mean > 0.1 * rule.baseline.cost
 
 
 @pytest.mark.parametrize(
