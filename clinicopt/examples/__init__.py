@@ -1,4 +1,4 @@
-"""Bundled examples: commented files for a user to edit. All their data is synthetic."""
+"""Bundled examples: commented files for a user to edit. Their lists and logs are synthetic."""
 
 from importlib import resources
 from pathlib import Path
@@ -6,7 +6,13 @@ from pathlib import Path
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath, make_folder, write_text
 
-EXAMPLES = ("infusion-unit", "outpatient-clinic", "general-hospital")
+EXAMPLES = (
+    "infusion-unit",
+    "outpatient-clinic",
+    "general-hospital",
+    "breast-clinic",
+    "breast-clinic-two-assistants",
+)
 
 
 def write_example(name: str, folder: FilePath) -> list[Path]:

@@ -8,13 +8,18 @@
 - ``denton_gupta_2003``: as reprinted in Tables 1 and 3 of Kong et al., Operations Research 61(3).
 """
 
+from collections.abc import Callable
 from importlib import resources
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 import pandas as pd
 
+import mopass
 from apptrules import Clinic, Cost, Distribution
 from consultseq import Hospital, read_hospital
+
+T = TypeVar("T")
 
 
 def table(name: str) -> pd.DataFrame:
@@ -79,8 +84,16 @@ def denton_gupta() -> list[tuple[Clinic, list[float], float]]:
     return cases
 
 
+def _example(name: str, read: Callable[[Path], T]) -> T:
+    with resources.as_file(resources.files("clinicopt.examples") / name / "clinic.toml") as path:
+        return read(path)
+
+
 def general_hospital() -> Hospital:
     """The hospital of Table 5."""
-    file = resources.files("clinicopt.examples") / "general-hospital" / "clinic.toml"
-    with resources.as_file(file) as path:
-        return read_hospital(path)
+    return _example("general-hospital", read_hospital)
+
+
+def breast_clinic(assistants: int = 1) -> mopass.Clinic:
+    """The MO-PASS paper's clinic, with one or two assistants."""
+    return _example("breast-clinic" + "-two-assistants" * (assistants == 2), mopass.read_clinic)

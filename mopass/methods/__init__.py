@@ -1,0 +1,1 @@
+"""One file per method. `mopass.search` is the public door to them."""
