@@ -106,7 +106,7 @@ class EvolvedRule(Evaluation):
         ax.locator_params(axis="x", integer=True)
         if kind == "convergence":
             ax.plot(range(1, len(self.history) + 1), self.history, color=plotting.BLUE)
-            ax.set(xlabel="Generation", ylabel="Best training cost, as a share of IBFI's")
+            ax.set(xlabel="Generation", ylabel="Training cost / IBFI's")
             ax.ticklabel_format(axis="y", useOffset=False)
             return ax
         rules = [

@@ -16,19 +16,20 @@ CASES = {row.case: (row.alpha, row.beta, row.gamma) for row in TABLE.itertuples(
 
 
 def speed() -> None:
-    """Both sides run FCFS with three names shown, on one core, from draws made beforehand."""
+    """Both sides show three names, on one core, from draws made beforehand."""
     session = Session(HOSPITAL, Policy(CASES["I"], 3))
     sample = Sample(session, 20_000, 0, "score", threads=1)
     days = [hospital_simpy.people_of(HOSPITAL, sample.parts[0], k) for k in range(300)]
 
-    def with_simpy() -> None:
+    def with_simpy(field: str) -> None:
         for people in days:
-            hospital_simpy.simulate(HOSPITAL, people, 3, lambda person, _: person.joined)
+            hospital_simpy.simulate(HOSPITAL, people, 3, lambda person, _: getattr(person, field))
 
-    rule = as_tree("FCFS", HOSPITAL, session.policy)
-    fast = 20_000 / best_seconds(partial(sample.costs, [(rule, session.times)]))
-    slow = len(days) / best_seconds(with_simpy)
-    print(f"{fast:,.0f} sessions/s, SimPy {slow:,.0f}, ratio {fast / slow:.0f}", flush=True)
+    for name, field in (("FCFS", "joined"), ("scheduled>walk-in>return", "queue")):
+        rule = as_tree(name, HOSPITAL, session.policy)
+        fast = 20_000 / best_seconds(partial(sample.costs, [(rule, session.times)]))
+        slow = len(days) / best_seconds(partial(with_simpy, field))
+        print(f"{name}: {fast:,.0f} sessions/s, SimPy {slow:,.0f}, ratio {fast / slow:.0f}")
 
 
 def auto() -> None:

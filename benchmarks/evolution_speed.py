@@ -27,7 +27,7 @@ def main() -> None:
             ("gp", generations),
             ("deap", 0),
         ):
-            began = time.perf_counter()
+            began = time.process_time()
             if method == "deap":
                 gp_deap.evolve(clinic, generations)
             else:
@@ -35,7 +35,7 @@ def main() -> None:
                 evolve_two_trees(
                     method, Training([clinic], settings, 15_000, 0, 1, Deadline(), lambda *_: None)
                 )
-            seconds.append(time.perf_counter() - began)
+            seconds.append(time.process_time() - began)
         rows.append(seconds[1:])  # the first run only warms up
         print(
             f"{clinic.patients}, walk-ins {walk_in}: GPDR, GP, DEAP {np.round(rows[-1], 1)} s",

@@ -7,6 +7,7 @@ import numpy as np
 
 from cliniccore import gp, sim
 from cliniccore.clock import parse_clock
+from cliniccore.gp.operators import CONSTANT
 from cliniccore.gp.trees import program
 from cliniccore.jit import Floats, compiled
 from cliniccore.parallel import threaded
@@ -65,9 +66,11 @@ class Session:
         }
         stations = [sim.Station(name, 0, [(self.start, count)]) for name, count in servers.items()]
         cap = np.inf if self.policy.max_wait is None else self.policy.max_wait
-        desk = sim.Desk(
-            DOCTORS, (0, 0, 0), program(rule), self.policy.display, self.start, None, cap
-        )
+        # A rule of the type alone is a fixed order, which need not be interpreted at each call.
+        fixed = all(node.code >= CONSTANT or node.name == "TY" for node in rule)
+        priority = [gp.value_of(rule, {"TY": float(queue)}) if fixed else 0 for queue in range(3)]
+        formula = None if fixed else program(rule)
+        desk = sim.Desk(DOCTORS, priority, formula, self.policy.display, self.start, None, cap)
         return sim.Simulator(sim.Network(stations, self.kinds, desk=desk))
 
     def run(

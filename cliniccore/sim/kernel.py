@@ -13,6 +13,7 @@ import numpy as np
 from cliniccore.gp.operators import interpret
 from cliniccore.jit import Floats, Ints, inlined, lean
 from cliniccore.sim.layout import (
+    ARRIVED,
     BEGAN,
     BUSY,
     FEATURES,
@@ -91,7 +92,7 @@ def join_desk(model: Model, state: State, patient: int, now: float) -> None:
 
 @inlined
 def _describe_head(model: Model, state: State, queue: int, now: float) -> None:
-    """Fill in `FEATURES` for the head of a queue."""
+    """Fill in the `FEATURES` of the head of a queue."""
     features, line = state.features, state.lines[len(model.servers) + queue]
     head = state.patients[line.head]
     features[0] = queue
@@ -101,8 +102,14 @@ def _describe_head(model: Model, state: State, queue: int, now: float) -> None:
     features[4] = model.legs[head.leg].mean
     features[5] = head.joined
     features[6] = line.count
-    features[7] = state.lines[model.desk].picked + 1
     features[8] = head.rank - now
+
+
+@inlined
+def _describe_clinic(model: Model, state: State, now: float) -> None:
+    """Fill in the `FEATURES` that are the same for every queue."""
+    features = state.features
+    features[7] = state.lines[model.desk].picked + 1
     features[9] = now
     for station in range(len(model.servers)):
         features[_FIRST_STATION + station] = state.lines[station].count
@@ -139,15 +146,18 @@ def _choose_queue(model: Model, state: State, now: float) -> int:
         if overdue != NOBODY:
             return overdue
     least = np.inf
-    for queue in range(len(model.priority)):
-        value = model.priority[queue]
-        if state.lines[first_line + queue].head == NOBODY:
-            value = np.inf
-        elif len(model.rule.codes):
+    if not len(model.rule.codes):
+        for queue in range(len(model.priority)):
+            value = model.priority[queue]
+            better = (state.lines[first_line + queue].head != NOBODY) & (value < least)
+            chosen, least = queue if better else chosen, value if better else least
+        return chosen
+    _describe_clinic(model, state, now)
+    for queue in range(chosen, len(model.priority)):
+        if state.lines[first_line + queue].head != NOBODY:
             _describe_head(model, state, queue, now)
             value = interpret(model.rule, state.features, state.stack)
-        if value < least:
-            chosen, least = queue, value
+            chosen, least = queue if value < least else chosen, value if value < least else least
     return chosen
 
 
@@ -330,13 +340,13 @@ def _admit(model: Model, state: State, offset: Floats, route: Ints) -> None:
 
 @inlined
 def _write_up(model: Model, state: State, record: Record, session: int) -> None:
-    """Someone who did not come gets NaN, and someone never served leaves at infinity."""
+    """Someone who did not come gets NaN."""
     for patient in range(len(state.patients) - 1):
         person = state.patients[patient]
-        absent = np.nan if person.arrival == np.inf else 0.0
-        left = person.joined if model.legs[person.leg].step == NOBODY else np.inf
+        absent = person.arrival - person.arrival  # NaN from infinity, and otherwise 0
+        record.patients[ARRIVED, session, patient] = person.arrival + absent
         record.patients[BEGAN, session, patient] = person.began + absent
-        record.patients[LEFT, session, patient] = left + absent
+        record.patients[LEFT, session, patient] = person.joined + absent
         record.patients[WAITED, session, patient] = person.waited + absent
     for station in range(len(model.servers)):
         record.stations[BUSY, session, station] = state.lines[station].busy
@@ -346,7 +356,8 @@ def _write_up(model: Model, state: State, record: Record, session: int) -> None:
 @lean
 def run_sessions(
     model: Model, state: State, record: Record, offset: Floats, route: Ints, duration: Floats
-) -> None:
+) -> bool:
+    """Return whether everyone who came was served."""
     counters, events = state.counters[0], state.events
     for session in range(len(offset)):
         trace, minutes = record.trace[min(session, len(record.trace) - 1)], duration[:, session]
@@ -381,3 +392,7 @@ def run_sessions(
                 _serve(model, state, trace, minutes, state.pending[k], now)
             counters.pending = 0
         _write_up(model, state, record, session)
+        for station in range(len(model.servers)):
+            if state.lines[station].count:
+                return False
+    return True

@@ -11,7 +11,7 @@ from cliniccore.gp.operators import Program
 from cliniccore.jit import Floats
 
 NOBODY = 2**31 - 1
-BEGAN, LEFT, WAITED = range(3)  # of Record.patients
+ARRIVED, BEGAN, LEFT, WAITED = range(4)  # of Record.patients
 BUSY, QUEUED = range(2)  # of Record.stations
 
 # What a desk's rule can see of a queue's head. The patients at each station follow.

@@ -128,18 +128,15 @@ class Simulator:
                 state.booked_stations[patient, self._group[group]] = self._station[station]
         traced = (draws.sessions, len(rows)) if trace else (1, 0)
         record = layout.Record(
-            np.empty((3, draws.sessions, len(rows))),
+            np.empty((4, draws.sessions, len(rows))),
             np.empty((2, draws.sessions, len(model.servers))),
             np.full((*traced, model.legs["position"].max(), 5), np.nan),
         )
-        kernel.run_sessions(model, state, record, draws.offset, draws.route, draws.duration)
-        began, left, waited = record.patients
-        if np.isinf(left).any():
+        if not kernel.run_sessions(model, state, record, draws.offset, draws.route, draws.duration):
             raise InfeasibleError(
                 "some patients are never served: a station has no server left, or patients each "
                 "hold what another waits for. Add a server, or hold fewer."
             )
-        arrived = draws.offset[:, rows] + np.nan_to_num(times)
-        arrived[np.isinf(arrived)] = np.nan
+        arrived, began, left, waited = record.patients
         busy, queued = record.stations[:, :, :-1]
         return Sessions(arrived, began, left, waited, busy, queued, record.trace)
