@@ -215,7 +215,8 @@ def _positions(
         if _key(column) in keys:
             positions[column] = keys.index(_key(column))
         elif column in required:
-            guess = nearest(column, titles, cutoff=0.5)
+            taken = {*map(_key, (*required, *optional))}
+            guess = nearest(column, [t for t in titles if _key(t) not in taken], cutoff=0.5)
             remedy = f"If {guess!r} is meant, make the names agree." if guess else "Add it."
             raise InputError(
                 f"{place}: there is no column {column!r} among {listing(titles, 20)}. {remedy}"
