@@ -10,6 +10,7 @@ function builds both. Indices count from 1, as in the equations. Two departures:
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import pyomo.environ as pyo
@@ -48,10 +49,16 @@ class ThesisModel:
         model.J = pyo.Set(initialize=list(self.types))
         domain = pyo.Binary if instance.team_size == 1 else pyo.NonNegativeIntegers
         model.x = pyo.Var(list(self._indices()), domain=domain)  # 4.17, 4.34
-        model.active_care = pyo.Constraint(model.N, model.D, model.T, rule=self._active_care)
-        model.beds = pyo.Constraint(model.D, model.T, rule=self._beds)
-        if instance.unit.patients_per_nurse:
-            model.monitoring = pyo.Constraint(model.N, model.D, model.T, rule=self._monitoring)
+        model.active_care = pyo.Constraint(model.N, model.D, model.T)
+        model.monitoring = pyo.Constraint(model.N, model.D, model.T)
+        model.beds = pyo.Constraint(model.D, model.T)
+        # Not by rules: Pyomo prints an error of its own when a rule runs out of time.
+        for d, t in product(model.D, model.T):
+            model.beds[d, t] = self._beds(d, t)
+            for n in model.N:
+                model.active_care[n, d, t] = self._active_care(n, d, t)
+                if instance.unit.patients_per_nurse:
+                    model.monitoring[n, d, t] = self._monitoring(n, d, t)
         self._add_supply_and_objective()
 
     def _check_size(self) -> None:
@@ -85,19 +92,21 @@ class ThesisModel:
             terms += [self.model.x[n, d, start, j] for start in range(first, last + 1)]
         return terms
 
-    def _active_care(self, _: Any, n: int, d: int, t: int) -> Any:
+    def _active_care(self, n: int, d: int, t: int) -> Any:
         """Equations 4.14 and 4.31."""
         busy = self._in_phase(n, d, t, 1) + self._in_phase(n, d, t, 3)
         return _at_most(busy, self.instance.team_size)
 
-    def _monitoring(self, _: Any, n: int, d: int, t: int) -> Any:
+    def _monitoring(self, n: int, d: int, t: int) -> Any:
         """Equations 4.7 and 4.26, for each nurse, as Table 4.1 defines beta."""
         beta = self.instance.watch_cap * self.instance.team_size
         return _at_most(self._in_phase(n, d, t, 2), beta)
 
-    def _beds(self, model: Any, d: int, t: int) -> Any:
+    def _beds(self, d: int, t: int) -> Any:
         """Equations 4.15 and 4.32."""
-        in_bed = [x for n in model.N for phase in (1, 2, 3) for x in self._in_phase(n, d, t, phase)]
+        in_bed = [
+            x for n in self.model.N for phase in (1, 2, 3) for x in self._in_phase(n, d, t, phase)
+        ]
         return _at_most(in_bed, self.instance.unit.beds)
 
     def _add_supply_and_objective(self) -> None:

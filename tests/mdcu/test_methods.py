@@ -91,6 +91,14 @@ def test_no_time_at_all_still_gives_a_valid_plan(method):
     assert mdcu.check(*case, plan) == []
 
 
+def test_running_out_of_time_while_building_is_quiet(monkeypatch, capfd, caplog):
+    looks = iter(range(10**9))
+    monkeypatch.setattr("cliniccore.stopping.Deadline.passed", property(lambda _: next(looks) > 50))
+    plan = mdcu.solve(*mdcu.generate("small"), method="type-milp")
+    assert "no better plan" in plan.notices[0]
+    assert (capfd.readouterr().out, caplog.text) == ("", "")
+
+
 def test_pooling_is_only_a_bound_with_same_nurse():
     # Three slots; each treatment needs hands in two of them, and every pair shares one.
     unit = Unit(nurses=2, beds=3, days=1, opens="08:00", closes="08:15")
