@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 ZERO: Any = np.int64(0)
 ONE: Any = np.int64(1)
 NO: Any = np.bool_(False)
+YES: Any = np.bool_(True)
 
 
 def _compile(function: F, **options: Any) -> F:

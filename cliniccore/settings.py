@@ -32,7 +32,7 @@ def _not_boolean(value: object) -> object:
     return value
 
 
-def _plausible_date(value: object) -> object:
+def plausible_date(value: object) -> dt.date:
     if isinstance(value, str):
         with suppress(ValueError):
             value = dt.date.fromisoformat(value.strip())
@@ -41,7 +41,7 @@ def _plausible_date(value: object) -> object:
     return value
 
 
-Date = Annotated[dt.date, BeforeValidator(_plausible_date)]
+Date = Annotated[dt.date, BeforeValidator(plausible_date)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-_SHARES = ("_risk", "_share", "no_show", "utilisation")
+_SHARES = ("_risk", "_risk_half_width", "_share", "no_show", "utilisation")
 
 
 def as_text(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,45 +1,56 @@
-"""From a solver's bookings to appointments with beds and nurses, and reasons for the rest."""
+"""From a solver's bookings to appointments with numbered beds and nurses."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from mdcu.appointments import Appointment
-from mdcu.fairness import Fairness, denial_position, early_fraction
-from mdcu.instance import Booking, Instance, Shape, days_waited, plan_start, shape_of
-from mdcu.plan import Unscheduled
-from mdcu.waitlist import Waitlist
+from mdcu.instance import Instance
+from mdcu.supply import BEDS, Booking
 
 
-def appointments_of(instance: Instance, bookings: Sequence[Booking]) -> list[Appointment]:
+class _Task(NamedTuple):
+    begin: int
+    end: int
+    holders: Sequence[int]  # the beds or nurses that could take it
+    wish: int  # the one it had before, or -1
+
+
+def appointments_of(
+    instance: Instance, bookings: Iterable[Booking], before: Iterable[Appointment] = ()
+) -> list[Appointment]:
+    """A patient keeps the bed and nurses they had ``before`` on that day, where that can be."""
+    had = {
+        (a.patient, a.day - 1): (a.bed - 1, a.setup_nurse - 1, a.finish_nurse - 1) for a in before
+    }
     by_day = defaultdict(list)
-    for booking in sorted(bookings, key=lambda b: (b.day, b.slot, b.team, b.patient)):
+    for booking in sorted(bookings, key=lambda b: (b.day, b.slot, b.starter, b.patient)):
         by_day[booking.day].append(booking)
-    return [a for of_day in by_day.values() for a in _one_day(instance, of_day)]
+    return [a for of_day in by_day.values() for a in _one_day(instance, of_day, had)]
 
 
-def _one_day(instance: Instance, bookings: list[Booking]) -> list[Appointment]:
-    unit = instance.unit
+def _one_day(
+    instance: Instance, bookings: list[Booking], had: dict[tuple[str, int], tuple[int, int, int]]
+) -> list[Appointment]:
+    unit, members = instance.unit, instance.supply.members[bookings[0].day]
     stays, setups, finishes = [], [], []
-    for booking in bookings:
-        shape = instance.shapes[instance.shape_of[booking.patient]]
-        end = booking.slot + shape.length
-        stays.append((booking.slot, end))
-        setups.append((booking.slot, booking.slot + shape.setup))
-        finishes.append((end - shape.finish, end))
-    beds = _share_out(stays, unit.beds)
-    if unit.same_nurse:
-        nurses = [booking.team for booking in bookings] * 2
-    else:
-        nurses = _share_out(setups + finishes, unit.nurses)
+    for b in bookings:
+        shape = instance.needs[b.patient].shape
+        bed, starter, finisher = had.get(
+            (instance.patients[b.patient].patient, b.day), (-1, -1, -1)
+        )
+        places = range(unit.beds) if b.place == BEDS else range(unit.beds, unit.places)
+        end = b.slot + shape.length
+        stays.append(_Task(b.slot, end, places, bed))
+        setups.append(_Task(b.slot, b.slot + shape.setup, members[b.starter], starter))
+        finishes.append(_Task(end - shape.finish, end, members[b.finisher], finisher))
+    beds, nurses = _share_out(stays), _share_out(setups + finishes)
     return [
         Appointment(
             instance.patients[booking.patient].patient,
             booking.day + 1,
-            stays[k][0] * unit.slot_minutes,
-            stays[k][1] * unit.slot_minutes,
+            stays[k].begin * unit.slot_minutes,
+            stays[k].end * unit.slot_minutes,
             beds[k] + 1,
             nurses[k] + 1,
             nurses[len(bookings) + k] + 1,
@@ -48,80 +59,25 @@ def _one_day(instance: Instance, bookings: list[Booking]) -> list[Appointment]:
     ]
 
 
-def _share_out(spans: list[tuple[int, int]], count: int) -> list[int]:
-    """Give each span to whichever bed or nurse has been free longest.
+def _share_out(tasks: list[_Task]) -> list[int]:
+    """Give each task the holder it had, or else a free one that is least wanted and least used.
 
-    Taken in order of start, this never clashes if at most ``count`` spans overlap.
+    Taken in order of start, this never clashes if no more tasks overlap than they have holders.
     """
-    free_from = [(0, holder) for holder in range(count)]
-    holders = [0] * len(spans)
-    for k in sorted(range(len(spans)), key=lambda k: spans[k][0]):
-        holders[k] = free_from[0][1]
-        if spans[k][0] < spans[k][1]:
-            heapq.heapreplace(free_from, (spans[k][1], holders[k]))
-    return holders
-
-
-def reasons_left_out(
-    instance: Instance, waitlist: Waitlist, bookings: Sequence[Booking], otherwise: str
-) -> list[Unscheduled]:
-    """Say what stands in each unbooked patient's way; ``otherwise`` if nothing does."""
-    unit = instance.unit
-    in_bed = np.zeros((unit.days, instance.slots), int)
-    busy, watching = np.zeros((2, instance.teams, unit.days, instance.slots), int)
-    for b in bookings:
-        shape = instance.shapes[instance.shape_of[b.patient]]
-        in_bed[b.day, b.slot : b.slot + shape.length] += 1
-        busy[b.team, b.day, shape.nursing(b.slot)] += 1
-        watching[b.team, b.day, shape.infusing(b.slot)] += 1
-
-    def reason(shape: Shape) -> str:
-        minutes = shape.length * unit.slot_minutes
-        if shape.length > instance.slots:
-            return f"the treatment ({minutes} minutes) is longer than the day ({unit.open_minutes})"
-        starts, ends = len(instance.first_slots(shape)), shape.length - shape.finish
-        possible = _clear(in_bed >= unit.beds, 0, shape.length, starts)
-        if not possible.any():
-            return f"no bed is free for {minutes} minutes"
-        for begin, end in ((0, shape.setup), (ends, shape.length)):
-            possible = possible & _clear(busy >= instance.team_size, begin, end, starts)
-        if not possible.any():
-            return "whenever a bed is free, no nurse is free to start and end the treatment"
-        full = watching >= instance.team_size * instance.watch_cap
-        if not (possible & _clear(full, shape.setup, ends, starts)).any():
-            return "whenever a bed is free, no nurse can watch another infusion"
-        return otherwise
-
-    booked = {instance.patients[b.patient].patient for b in bookings}
-    shapes = {
-        p.patient: shape_of(p, unit.slot_minutes)
-        for p in waitlist.patients
-        if p.patient not in booked
-    }
-    reasons = {shape: reason(shape) for shape in set(shapes.values())}
-    return [Unscheduled(name, reasons[shape]) for name, shape in shapes.items()]
-
-
-def _clear(full: np.ndarray, begin: int, end: int, starts: int) -> np.ndarray:
-    """For each start, whether the slots from ``begin`` to ``end`` after it all have room."""
-    running = np.insert(full.cumsum(axis=-1), 0, 0, axis=-1)
-    return running[..., end : end + starts] == running[..., begin : begin + starts]
-
-
-def fairness_of(
-    instance: Instance, waitlist: Waitlist, booked: list[Appointment], waiting: str, capacity: int
-) -> Fairness:
-    start = plan_start(instance.unit, waitlist)
-    waited = {p.patient: days_waited(p, start) or 0 for p in waitlist.patients}
-    everyone = list(waited.values())
-    total = sum(waited.pop(a.patient) + a.day for a in booked)
-    denied = list(waited.values())
-    capacity = max(capacity, len(booked))
-    return Fairness(
-        waiting,
-        capacity,
-        capacity - len(booked),
-        denial_position(everyone, denied),
-        early_fraction(everyone, denied),
-        total,
-    )
+    order = sorted(range(len(tasks)), key=lambda k: (tasks[k].begin, tasks[k].wish < 0))
+    wanted = defaultdict(list)  # by holder, the starts of the tasks that wish for it, latest first
+    for task in (tasks[k] for k in reversed(order)):
+        wanted[task.wish].append(task.begin)
+    free_from: dict[int, int] = defaultdict(int)
+    used: dict[int, int] = defaultdict(int)
+    given = [0] * len(tasks)
+    for k in order:
+        begin, end, holders, wish = tasks[k]
+        wanted[wish].pop()
+        free = [h for h in holders if free_from[h] <= begin or begin == end]
+        if wish not in free:
+            wish = min((-min([end, *wanted[h][-1:]]), used[h], h) for h in free)[2]
+        given[k] = wish
+        if begin < end:
+            free_from[wish], used[wish] = end, used[wish] + end - begin
+    return given

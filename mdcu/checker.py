@@ -1,19 +1,20 @@
 """An independent check of a plan. It works in minutes, and shares no logic with the solvers."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from os import PathLike
-from typing import Any
+from itertools import pairwise
 
 from cliniccore.clock import format_clock
 from cliniccore.errors import listing
-from cliniccore.tables import Source
-from mdcu.appointments import Appointment, read_appointments
+from cliniccore.wording import counted
+from mdcu.appointments import Appointment, PlanLike, as_appointments
+from mdcu.roster import Duty
 from mdcu.unit import Unit
 from mdcu.waitlist import Patient, WaitlistLike, as_waitlist
 
 _Span = tuple[float, float, str]  # from, until, patient
+_Faults = Iterator[tuple[str, str]]  # the rule, and what is wrong
 
 
 @dataclass(frozen=True)
@@ -28,33 +29,35 @@ class Violation:
         return self.message
 
 
-def check(
-    unit: Unit, waitlist: WaitlistLike, plan: "Iterable[Appointment] | Source | Any"
-) -> list[Violation]:
+def check(unit: Unit, waitlist: WaitlistLike, plan: PlanLike) -> list[Violation]:
     """List every rule that a plan breaks; a valid plan gives an empty list.
 
     ``plan`` is a `Plan`, a file or DataFrame of appointments, or a list of `Appointment`.
     """
-    if isinstance(plan, str | PathLike) or hasattr(plan, "columns"):
-        plan = read_appointments(plan, unit)
-    appointments: list[Appointment] = list(getattr(plan, "appointments", plan))
     patients = {patient.patient: patient for patient in as_waitlist(waitlist).patients}
-
-    found = [
-        Violation("once", (name,), f"{name} is booked {times} times.")
-        for name, times in Counter(a.patient for a in appointments).items()
-        if times > 1
-    ]
-    known = []
-    for a in appointments:
+    found, by_day, days_of = [], defaultdict(list), defaultdict(list)
+    for a in as_appointments(plan, unit):
         if a.patient in patients:
-            phases = _phase_minutes(patients[a.patient], unit)
-            known.append((a, phases))
-            faults = _own_faults(a, sum(phases), unit)
-            found += [Violation(rule, (a.patient,), f"{a.patient} {why}.") for rule, why in faults]
+            by_day[a.day].append(a)
+            days_of[a.patient].append(a.day)
         else:
             found.append(Violation("listed", (a.patient,), f"{a.patient} is not on the list."))
-    return found + list(_clashes(known, unit))
+    for name, patient in patients.items():
+        found += _named(name, _calendar_faults(patient, sorted(days_of.get(name, ())), unit))
+    for day, appointments in sorted(by_day.items()):
+        duties = {n: unit.duty_of(n, day) for n in range(1, unit.nurses + 1)}
+        booked = [(a, _phase_minutes(patients[a.patient], unit)) for a in appointments]
+        for a, phases in booked:
+            found += _named(a.patient, _own_faults(a, patients[a.patient], sum(phases), unit))
+            found += _named(a.patient, _nurse_faults(a, patients[a.patient], phases, unit, duties))
+        found += _clashes(day, booked, unit)
+        if unit.open_minutes_on(day) and (unit.roster or unit.patients_per_nurse):
+            found += _unwatched(day, booked, unit, list(duties.values()))
+    return found
+
+
+def _named(name: str, faults: _Faults) -> list[Violation]:
+    return [Violation(rule, (name,), f"{name} {why}.") for rule, why in faults]
 
 
 def _phase_minutes(patient: Patient, unit: Unit) -> list[float]:
@@ -63,43 +66,95 @@ def _phase_minutes(patient: Patient, unit: Unit) -> list[float]:
     return [slot if minutes is None else -(-minutes // slot) * slot for minutes in given]
 
 
-def _own_faults(a: Appointment, needed: float, unit: Unit) -> Iterator[tuple[str, str]]:
+def _calendar_faults(patient: Patient, days: list[int], unit: Unit) -> _Faults:
+    due = None if patient.due is None else unit.day_of(patient.due)
+    if not days:
+        if due is not None and due <= unit.days:
+            yield "missed", f"is due by day {due}, and is not booked"
+        return
+    if patient.visits == 1 and len(days) > 1:
+        yield "once", f"is booked {len(days)} times"
+    elif tuple(later - day for day, later in pairwise(days)) != patient.gaps:
+        yield (
+            "course",
+            f"is booked on day {listing(days)}, and needs {patient.visits} visits with gaps of "
+            f"{listing(patient.gaps)} days",
+        )
+    if patient.earliest is not None and days[0] < unit.day_of(patient.earliest):
+        yield "earliest", f"is booked on day {days[0]}, before day {unit.day_of(patient.earliest)}"
+    if due is not None and days[0] > due:
+        yield "due", f"is booked on day {days[0]}, and is due by day {due}"
+
+
+def _own_faults(a: Appointment, patient: Patient, needed: float, unit: Unit) -> _Faults:
+    opening, minutes = unit.opening_on(a.day), unit.open_minutes_on(a.day)
     if not 1 <= a.day <= unit.days:
         yield "day", f"is booked on a day that is not one of the unit's {unit.days}"
-    if a.start < 0 or a.end > unit.open_minutes:
-        yield "hours", f"is booked outside the hours {unit.opens} to {unit.closes}"
+    elif not minutes:
+        yield "closed", f"is booked on day {a.day}, when the unit is closed"
+    elif a.start < 0 or a.end > minutes:
+        hours = f"{format_clock(opening)} to {format_clock(opening + minutes)}"
+        yield "hours", f"is booked outside the hours {hours}"
     if a.end - a.start < needed:
         yield "length", f"is given {a.end - a.start:g} minutes and needs {needed:g}"
-    if not 1 <= a.bed <= unit.beds:
-        yield "bed", f"is in bed {a.bed}, and the unit has {unit.beds}"
-    for nurse in sorted({a.setup_nurse, a.finish_nurse}):
-        if not 1 <= nurse <= unit.nurses:
-            yield "nurse", f"has nurse {nurse}, and the unit has {unit.nurses}"
+    kind = "bed" if a.bed <= unit.beds else "chair"
+    if not 1 <= a.bed <= unit.beds + unit.chairs:
+        yield "bed", f"is in bed {a.bed}, and the unit has {unit.beds + unit.chairs}"
+    elif patient.place not in (None, kind):
+        yield "place", f"needs a {patient.place}, and number {a.bed} is a {kind}"
+
+
+def _nurse_faults(
+    a: Appointment, patient: Patient, phases: list[float], unit: Unit, duties: dict[int, Duty]
+) -> _Faults:
     if unit.same_nurse and a.setup_nurse != a.finish_nurse:
         yield "same_nurse", f"is started by nurse {a.setup_nurse} but ended by {a.finish_nurse}"
+    for nurse in sorted({a.setup_nurse, a.finish_nurse}):
+        if nurse not in duties:
+            yield "nurse", f"has nurse {nurse}, and the unit has {unit.nurses}"
+            continue
+        who = f"nurse {unit.nurse_names[nurse - 1]}"
+        if lacking := sorted(set(patient.skills) - unit.skills_of(nurse)):
+            yield "skills", f"needs {listing(lacking)}, which {who} lacks"
+        if not unit.roster:
+            continue
+        tasks = [(a.start, a.start + phases[0])] * (nurse == a.setup_nurse)
+        tasks += [(a.end - phases[2], a.end)] * (nurse == a.finish_nurse)
+        tasks = [(begin, end) for begin, end in tasks if begin < end]
+        shifts, breaks = duties[nurse]
+        for begin, end in [(a.start, a.end)] if unit.same_nurse else tasks:
+            if not any(start <= begin and end <= stop for start, stop in shifts):
+                yield "shift", f"needs {who} on day {a.day}, outside that nurse's shift"
+        if any(start < end and begin < stop for begin, end in tasks for start, stop in breaks):
+            yield "break", f"needs {who} on day {a.day}, during that nurse's break"
 
 
-def _clashes(booked: list[tuple[Appointment, list[float]]], unit: Unit) -> Iterator[Violation]:
-    # Keyed by day, rule, wording and the number allowed at once.
-    spans: dict[tuple[int, str, str, int], list[_Span]] = defaultdict(list)
+def _clashes(
+    day: int, booked: list[tuple[Appointment, list[float]]], unit: Unit
+) -> Iterator[Violation]:
+    # Keyed by rule, wording and the number allowed at once.
+    spans: dict[tuple[str, str, int], list[_Span]] = defaultdict(list)
+    names = dict(enumerate(unit.nurse_names, start=1))
     for a, (setup, _, finish) in booked:
         infuses, finishes = a.start + setup, a.end - finish
+        starter, finisher = (f"nurse {names.get(n, n)}" for n in (a.setup_nurse, a.finish_nurse))
         uses = [
             ("bed", f"bed {a.bed} holds", 1, a.start, a.end),
-            ("nurse", f"nurse {a.setup_nurse} attends to", 1, a.start, infuses),
-            ("nurse", f"nurse {a.finish_nurse} attends to", 1, finishes, a.end),
+            ("nurse", f"{starter} attends to", 1, a.start, infuses),
+            ("nurse", f"{finisher} attends to", 1, finishes, a.end),
         ]
-        if cap := unit.patients_per_nurse:
-            who, most = f"nurse {a.setup_nurse} watches", cap
-            if not unit.same_nurse:
-                who, most = "the nurses watch", cap * unit.nurses
-            uses.append(("monitoring", who, most, infuses, finishes))
+        if unit.same_nurse and (cap := unit.patients_per_nurse):
+            uses.append(("monitoring", f"{starter} watches", cap, infuses, finishes))
         for rule, who, most, begin, end in uses:
-            spans[a.day, rule, who, most].append((begin, end, a.patient))
-    for (day, rule, who, most), of_one in sorted(spans.items()):
-        for time, names in _crowds(of_one, most):
-            when = f"Day {day}, {format_clock(unit.opening + time)}"
-            yield Violation(rule, names, f"{when}: {who} {listing(names)}; the limit is {most}.")
+            spans[rule, who, most].append((begin, end, a.patient))
+    for (rule, who, most), of_one in sorted(spans.items()):
+        for time, there in _crowds(of_one, most):
+            when = _moment(unit, day, time)
+            yield Violation(rule, there, f"{when}: {who} {listing(there)}; the limit is {most}.")
+
+
+def _moment(unit: Unit, day: int, time: float) -> str:
+    return f"Day {day}, {format_clock(unit.opening_on(day) + time)}"
 
 
 def _crowds(spans: list[_Span], most: int) -> Iterator[tuple[float, tuple[str, ...]]]:
@@ -109,3 +164,23 @@ def _crowds(spans: list[_Span], most: int) -> Iterator[tuple[float, tuple[str, .
         present = [other for other in present[-most - 10 :] if other[1] > span[0]] + [span]
         if len(present) > most:
             yield span[0], tuple(name for _, _, name in present)
+
+
+def _unwatched(
+    day: int, booked: list[tuple[Appointment, list[float]]], unit: Unit, duties: list[Duty]
+) -> Iterator[Violation]:
+    """Moments at which the nurses at work cannot watch all the infusions between them."""
+    if unit.same_nurse and not any(duty.breaks for duty in duties):
+        return  # each is watched by its own nurse, which is checked above
+    infusions = [(a.start + setup, a.end - finish, a.patient) for a, (setup, _, finish) in booked]
+    leaving = {end for duty in duties for _, end in duty.shifts}
+    leaving |= {begin for duty in duties for begin, _ in duty.breaks}
+    for time in sorted(leaving | {begin for begin, _, _ in infusions}):
+        there = tuple(name for begin, end, name in infusions if begin <= time < end)
+        working = sum(
+            any(a <= time < b for a, b in shifts) and not any(a <= time < b for a, b in breaks)
+            for shifts, breaks in duties
+        )
+        if len(there) > working * (unit.patients_per_nurse or len(there)):
+            message = f"{counted(working, 'nurse')} at work cannot watch {listing(there)}"
+            yield Violation("monitoring", there, f"{_moment(unit, day, time)}: {message}.")

@@ -4,6 +4,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mdcu.instance import Instance
+from mdcu.supply import Booking
+
 
 @dataclass(frozen=True)
 class Fairness:
@@ -44,3 +47,19 @@ def early_fraction(everyone: Sequence[int], denied: Sequence[int]) -> float | No
         return None
     median = statistics.median(set(everyone))
     return sum(waited >= median for waited in denied) / len(denied)
+
+
+def fairness_of(
+    instance: Instance, bookings: Sequence[Booking], waiting: str, capacity: int
+) -> Fairness:
+    first_days = {b.patient: b.day + 1 for b in sorted(bookings, reverse=True)}
+    denied = [waited for p, waited in enumerate(instance.waited) if p not in first_days]
+    capacity = max(capacity, len(first_days))
+    return Fairness(
+        waiting,
+        capacity,
+        capacity - len(first_days),
+        denial_position(instance.waited, denied),
+        early_fraction(instance.waited, denied),
+        sum(instance.waited[p] + day for p, day in first_days.items()),
+    )

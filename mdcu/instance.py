@@ -2,98 +2,142 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from cliniccore.errors import InputError, listing
+from mdcu.openings import Openings
+from mdcu.supply import HANDS, Flags, Shape, Supply, supply_of
 from mdcu.unit import Unit
 from mdcu.waitlist import Patient, Waitlist
 
 
-class Shape(NamedTuple):
-    """A treatment's three phases in slots. Patients of one shape are the thesis's type."""
+class Need(NamedTuple):
+    """What a patient must be given. Patients of one need can swap their bookings.
 
-    setup: int
-    infusion: int
-    finish: int
-
-    @property
-    def length(self) -> int:
-        return self.setup + self.infusion + self.finish
-
-    def nursing(self, start: int) -> list[int]:
-        """The slots that need a nurse's hands."""
-        end = start + self.length
-        return [*range(start, start + self.setup), *range(end - self.finish, end)]
-
-    def infusing(self, start: int) -> range:
-        return range(start + self.setup, start + self.setup + self.infusion)
-
-
-class Start(NamedTuple):
-    """A treatment of some shape, not yet given to a patient."""
-
-    shape: int
-    day: int
-    slot: int
-    team: int
-
-
-class Booking(NamedTuple):
-    """A start given to a patient, who is an index into `Instance.patients`."""
-
-    patient: int
-    day: int
-    slot: int
-    team: int
-
-
-@dataclass(frozen=True)
-class Instance:
-    """The patients whose treatment fits in a day, and the unit's capacity.
-
-    Work is given to teams. With ``same_nurse`` each nurse is a team; otherwise all form one.
+    The first visit falls from day ``first`` to day ``last``, and each visit ``offsets`` after it.
+    ``due`` says that the patient is due within the horizon.
     """
 
-    unit: Unit
-    patients: tuple[Patient, ...]
-    shapes: tuple[Shape, ...]
-    shape_of: tuple[int, ...]
-    waited: tuple[int, ...]
-    notices: tuple[str, ...]
+    shape: Shape
+    first: int
+    last: int
+    offsets: tuple[int, ...]
+    due: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Patients, each with a need, and what the unit has for them."""
+
+    supply: Supply
+    patients: Sequence[Patient]
+    needs: Sequence[Need]
+    waited: Sequence[int]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> Unit:
+        return self.supply.unit
 
     @cached_property
-    def slots(self) -> int:
-        return self.unit.open_minutes // self.unit.slot_minutes
-
-    @property
-    def teams(self) -> int:
-        return self.unit.nurses if self.unit.same_nurse else 1
-
-    @property
-    def team_size(self) -> int:
-        return self.unit.nurses // self.teams
-
-    @property
-    def watch_cap(self) -> int:
-        """Infusions one nurse may watch; the beds already cap it when the unit does not."""
-        return self.unit.patients_per_nurse or self.unit.beds
+    def shapes(self) -> dict[Shape, int]:
+        """Each shape with its number."""
+        return {s: k for k, s in enumerate(dict.fromkeys(need.shape for need in self.needs))}
 
     @cached_property
     def queue(self) -> list[int]:
-        """Patients by longest wait, then list order."""
-        return sorted(range(len(self.patients)), key=lambda p: -self.waited[p])
+        """Patients by priority, then longest wait, then list order."""
+        rank = [(-weight_of(p), -w) for p, w in zip(self.patients, self.waited, strict=True)]
+        return sorted(range(len(rank)), key=rank.__getitem__)
 
-    def first_slots(self, shape: Shape) -> range:
-        """Where a treatment may start: it may end at closing time, and no later."""
-        return range(self.slots - shape.length + 1)
+    @cached_property
+    def calendar_matters(self) -> bool:
+        """Whether anyone needs particular days."""
+        return any(n.first or n.last < self.unit.days - 1 or n.offsets[1:] for n in self.needs)
+
+    @cached_property
+    def days_alike(self) -> bool:
+        """Whether whole days of a plan can be swapped."""
+        return not any(self.supply.day_types) and not self.calendar_matters
+
+    def only(self, chosen: Sequence[int], supply: Supply | None = None) -> "Instance":
+        """The problem for some of the patients."""
+        return replace(
+            self,
+            supply=supply or self.supply,
+            patients=[self.patients[p] for p in chosen],
+            needs=[self.needs[p] for p in chosen],
+            waited=[self.waited[p] for p in chosen],
+        )
+
+    def starts(self, shape: Shape) -> Flags:
+        """By day and slot, whether the empty unit has room for this treatment."""
+        openings, type_of_day = self._openings
+        return openings.starts(shape)[type_of_day]
+
+    def first_days(self, need: Need) -> Flags:
+        """By day, whether the empty unit has room for every visit of a course that begins then."""
+        if need not in self._first_days:
+            if need.shape not in self._good_days:
+                self._good_days[need.shape] = np.asarray(self.starts(need.shape).any(axis=1))
+            good, allowed = self._good_days[need.shape], np.zeros(self.unit.days, bool)
+            begin, end = need.first, min(need.last + 1, self.unit.days - need.offsets[-1])
+            if begin < end:
+                allowed[begin:end] = np.all([good[begin + k : end + k] for k in need.offsets], 0)
+            self._first_days[need] = allowed
+        return self._first_days[need]
+
+    @cached_property
+    def bookable(self) -> list[int]:
+        """The patients for whom the empty unit has room."""
+        possible = {need: self.first_days(need).any() for need in set(self.needs)}
+        return [p for p, need in enumerate(self.needs) if possible[need]]
+
+    @cached_property
+    def _openings(self) -> tuple[Openings, np.ndarray]:
+        examples, type_of_day = np.unique(self.supply.day_types, return_inverse=True)
+        return Openings(self.supply, self.supply.capacity, examples.tolist()), type_of_day
+
+    @cached_property
+    def _first_days(self) -> dict[Need, Flags]:
+        return {}
+
+    @cached_property
+    def _good_days(self) -> dict[Shape, Flags]:
+        return {}
+
+
+def weight_of(patient: Patient) -> float:
+    return 1.0 if patient.priority is None else patient.priority
 
 
 def shape_of(patient: Patient, slot_minutes: int) -> Shape:
     """Round each phase up to whole slots."""
     phases = (patient.setup_minutes, patient.infusion_minutes, patient.finish_minutes)
-    return Shape(*(1 if m is None else math.ceil(m / slot_minutes) for m in phases))
+    setup, infusion, finish = (1 if m is None else math.ceil(m / slot_minutes) for m in phases)
+    return Shape(setup, infusion, finish, patient.place, frozenset(patient.skills))
+
+
+def need_of(patient: Patient, unit: Unit) -> Need:
+    first = 1 if patient.earliest is None else unit.day_of(patient.earliest)
+    last = unit.days + 1 if patient.due is None else unit.day_of(patient.due)
+    if patient.earliest is not None and patient.due is not None and first > last:
+        raise InputError(f"earliest (day {first}) is after due (day {last}). Correct one of them.")
+    if patient.skills and not unit.roster:
+        raise InputError("skills need a roster that says which nurses have them. Add one.")
+    return Need(
+        shape_of(patient, unit.slot_minutes),
+        max(first, 1) - 1,
+        min(last, unit.days) - 1,
+        (0, *accumulate(patient.gaps)),
+        last <= unit.days,
+    )
 
 
 def plan_start(unit: Unit, waitlist: Waitlist) -> dt.date | None:
@@ -103,43 +147,53 @@ def plan_start(unit: Unit, waitlist: Waitlist) -> dt.date | None:
 
 
 def days_waited(patient: Patient, start: dt.date | None) -> int | None:
-    """Days from the request to the plan's start: the thesis's -r."""
+    """Days from the request to the plan's start: the thesis's -r. A later request has waited 0."""
     if not isinstance(patient.requested, dt.date):
         return None if patient.requested is None else -patient.requested
     assert start is not None
-    if patient.requested > start:
-        raise InputError(
-            f"patient {patient.patient!r}: requested ({patient.requested}) is after start_date "
-            f"({start}). Correct one of them."
-        )
-    return (start - patient.requested).days
+    return max((start - patient.requested).days, 0)
 
 
-def build_instance(unit: Unit, waitlist: Waitlist) -> Instance:
-    slot = unit.slot_minutes
+def build_instance(unit: Unit, waitlist: Waitlist, from_day: int = 1) -> Instance:
+    """``from_day`` is the first day that is planned; nobody can have been referred after it."""
     start = plan_start(unit, waitlist)
-    shapes: dict[Shape, int] = {}
-    patients, indices, waited, rounded = [], [], [], []
+    needs = []
     for patient in waitlist.patients:
-        shape, wait = shape_of(patient, slot), days_waited(patient, start)
-        phases = (patient.setup_minutes, patient.infusion_minutes, patient.finish_minutes)
-        if any(minutes and minutes % slot for minutes in phases):
-            rounded.append(patient.patient)
-        if shape.length * slot <= unit.open_minutes:
-            patients.append(patient)
-            indices.append(shapes.setdefault(shape, len(shapes)))
-            waited.append(wait or 0)
-
-    notices = []
-    if rounded:
-        notices.append(f"Durations were rounded up to {slot}-minute slots for {listing(rounded)}.")
-    if spare := unit.open_minutes % slot:
-        notices.append(f"The last {spare} minutes of each day are less than a slot, and unused.")
+        try:
+            needs.append(need_of(patient, unit))
+            asked = patient.requested
+            if unit.start_date and isinstance(asked, dt.date) and unit.day_of(asked) > from_day:
+                raise InputError(
+                    f"requested ({asked}) is after the first day planned "
+                    f"({unit.date_of(from_day)}). Correct it, or start_date."
+                )
+        except InputError as error:
+            raise InputError(f"patient {patient.patient!r}: {error}") from None
+    waited = [days_waited(patient, start) or 0 for patient in waitlist.patients]
+    supply = supply_of(unit)
+    notices = _notices(supply, waitlist)
     if start and not unit.start_date:
         notices.append(
             f"The unit has no start_date, so waits are counted to {start}, the day after the "
             "latest request."
         )
-    return Instance(
-        unit, tuple(patients), tuple(shapes), tuple(indices), tuple(waited), tuple(notices)
-    )
+    return Instance(supply, waitlist.patients, needs, waited, tuple(notices))
+
+
+def _notices(supply: Supply, waitlist: Waitlist) -> list[str]:
+    unit, slot, notices = supply.unit, supply.unit.slot_minutes, []
+    rounded = [
+        p.patient
+        for p in waitlist.patients
+        if (p.setup_minutes or 0) % slot
+        or p.infusion_minutes % slot
+        or (p.finish_minutes or 0) % slot
+    ]
+    if rounded:
+        notices.append(f"Durations were rounded up to {slot}-minute slots for {listing(rounded)}.")
+    open_days = [day for day in range(1, unit.days + 1) if unit.open_minutes_on(day)]
+    if spare := max((unit.open_minutes_on(day) % slot for day in open_days), default=0):
+        notices.append(f"The last {spare} minutes of the day are less than a slot, and unused.")
+    if bare := [day for day in open_days if not supply.capacity[day - 1, HANDS:].any()]:
+        notices.append(f"The unit is open, but the roster has no nurse, on day {listing(bare)}.")
+    return notices

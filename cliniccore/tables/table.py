@@ -1,7 +1,7 @@
 """A table that has been read: typed columns, and errors that name the cell."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -66,6 +66,27 @@ class Table:
         """Cells as finite numbers."""
         return self._convert(column, self._number_reader(column))
 
+    def whole_numbers(self, column: str) -> list[int | None]:
+        """Cells as integers."""
+        number = self._number_reader(column)
+
+        def whole(cell: Any) -> int:
+            if (value := number(cell)) != int(value):
+                raise InputError(f"{value:g} is not a whole number. Correct it.")
+            return int(value)
+
+        return self._convert(column, whole)
+
+    def shares(self, column: str) -> list[float | None]:
+        """Cells as numbers, where 25% is 0.25."""
+        number = self._number_reader(column)
+
+        def share(cell: Any) -> float:
+            percent = isinstance(cell, str) and cell.endswith("%")
+            return number(cell[:-1].strip()) / 100 if percent else number(cell)
+
+        return self._convert(column, share)
+
     def durations(self, column: str, unit: str = "minutes") -> list[float | None]:
         """Cells of a log as minutes: numbers in ``unit``, or h:mm:ss. NA counts as blank."""
         if unit not in _MINUTES_PER:
@@ -83,11 +104,13 @@ class Table:
 
         return self._convert(column, minutes)
 
-    def days(self, column: str) -> list[dt.date | int | None]:
-        """Cells as dates, or as whole day numbers."""
+    def days(self, column: str, words: Callable[[str], Any] | None = None) -> list[Any]:
+        """Cells as dates, or as whole day numbers. ``words`` reads any that have no digit."""
         number = self._number_reader(column)
 
         def day(value: Any) -> Any:
+            if words and isinstance(value, str) and not any(c.isdigit() for c in value):
+                return words(value)
             if not numbers.is_number(value):
                 return self._date(value)
             count = number(value)
@@ -99,9 +122,14 @@ class Table:
 
         return self._convert(column, day)
 
-    def clock_times(self, column: str) -> list[float | None]:
-        """Cells as minutes after midnight. A date before the time is passed over."""
-        return self._convert(column, _clock_time)
+    def clock_times(self, column: str, blank: Sequence[str] = ()) -> list[float | None]:
+        """Cells as minutes after midnight. A date before the time is passed over.
+
+        The words in ``blank`` count as empty cells.
+        """
+        return self._convert(
+            column, lambda cell: None if str(cell).casefold() in blank else _clock_time(cell)
+        )
 
     def _convert(self, column: str, read: Callable[[Any], T | None]) -> list[T | None]:
         values: list[T | None] = []

@@ -8,7 +8,13 @@ from typing import Annotated
 import typer
 
 from cliniccore.errors import InfeasibleError, InputError
-from clinicopt.cli import apptrules_commands, consultseq_commands, mdcu_commands, mopass_commands
+from clinicopt.cli import (
+    apptrules_commands,
+    consultseq_commands,
+    mdcu_commands,
+    mdcu_decision_commands,
+    mopass_commands,
+)
 from clinicopt.cli.common import Json, print_error, print_json, progress_bar
 from clinicopt.examples import EXAMPLES, write_example
 
@@ -18,6 +24,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+mdcu_commands.app.add_typer(mdcu_decision_commands.app)
 app.add_typer(mdcu_commands.app, name="mdcu")
 app.add_typer(apptrules_commands.app, name="apptrules")
 app.add_typer(consultseq_commands.app, name="consultseq")

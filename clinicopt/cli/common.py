@@ -1,9 +1,10 @@
 """The options and output that all commands share."""
 
 import json
+import math
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,12 +42,10 @@ def items(text: str | None) -> list[str] | None:
 
 
 def number(text: str, option: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(
-            f"{option}: {text!r} is not a number. Put commas between numbers."
-        ) from None
+    with suppress(ValueError):
+        if math.isfinite(value := float(text)):
+            return value
+    raise InputError(f"{option}: {text!r} is not a number. Put commas between numbers.")
 
 
 def check_outputs(out: Path | None, report: Path | None, *inputs: Path | None) -> None:

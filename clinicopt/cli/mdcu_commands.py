@@ -25,6 +25,20 @@ app = typer.Typer(help="Infusion day units: who is treated when.", no_args_is_he
 
 UnitFile = Annotated[Path, typer.Argument(metavar="UNIT.toml")]
 WaitlistFile = Annotated[Path, typer.Argument(metavar="WAITLIST", help="CSV or Excel.")]
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="As --out or --json writes it.")]
+Objective = Annotated[str | None, typer.Option(help="patients, minutes or priority.")]
+AllowMissed = Annotated[
+    bool, typer.Option("--allow-missed", help="Miss the fewest due dates, rather than exit 3.")
+]
+
+
+def read_plan(path: Path, unit: Any, reading: dict[str, Any]) -> Any:
+    """The appointments in a table or in saved JSON. ``--sheet`` is for the waiting list alone."""
+    import mdcu
+
+    if path.suffix.lower() == ".json":
+        return mdcu.Plan.load(path).appointments
+    return mdcu.read_appointments(path, unit, **reading | {"sheet": None})
 
 
 @app.command()
@@ -35,6 +49,11 @@ def solve(
         str, typer.Option(help="auto, patient-milp, type-milp, rolling, genetic, fifo, fifo-skip.")
     ] = "auto",
     time_limit: TimeLimit = 30,
+    objective: Objective = None,
+    balance: Annotated[
+        str | None, typer.Option(help="Then even out: workload, occupancy, or both with a comma.")
+    ] = None,
+    allow_missed: AllowMissed = False,
     waiting: Annotated[str | None, typer.Option(help="deferral, lexicographic, ignore.")] = None,
     deferral_penalty: Annotated[
         float | None, typer.Option(help="Above 1 favours long waiters. Default 5.")
@@ -73,6 +92,9 @@ def solve(
             mdcu.read_waitlist(waitlist, **reading),
             method=method,
             time_limit=time_limit,
+            objective=objective,
+            balance=common.items(balance) or (),
+            allow_missed=allow_missed,
             waiting=waiting,
             deferral_penalty=deferral_penalty,
             keep_capacity=keep_capacity,
@@ -88,7 +110,7 @@ def solve(
 def check(
     unit: UnitFile,
     waitlist: WaitlistFile,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="Appointments, as --out writes.")],
+    plan: PlanFile,
     json: Json = False,
     sheet: Sheet = None,
     encoding: Encoding = None,
@@ -98,14 +120,66 @@ def check(
     """Check a plan of your own. Exits 3 if it breaks a rule."""
     import mdcu
 
-    reading = given(encoding=encoding, decimal=decimal, date_order=date_order)
-    settings, listed = mdcu.read_unit(unit), mdcu.read_waitlist(waitlist, sheet=sheet, **reading)
+    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    settings, listed = mdcu.read_unit(unit), mdcu.read_waitlist(waitlist, **reading)
     for notice in listed.notices:
         common.print_error(f"Note: {notice}")
-    violations = mdcu.check(settings, listed, mdcu.read_appointments(plan, settings, **reading))
+    violations = mdcu.check(settings, listed, read_plan(plan, settings, reading))
     if json:
         common.print_json({"valid": not violations, "violations": [*map(asdict, violations)]})
     else:
         common.print_text("\n".join(map(str, violations)) or "The plan breaks no rule.")
     if violations:
         raise typer.Exit(3)
+
+
+@app.command()
+def replan(
+    unit: UnitFile,
+    waitlist: WaitlistFile,
+    plan: PlanFile,
+    add: Annotated[Path | None, typer.Option(help="A list of more patients.")] = None,
+    cancel: Annotated[list[str] | None, typer.Option(help="A patient. Repeat for more.")] = None,
+    off: Annotated[
+        list[str] | None, typer.Option(help="NURSE, or NURSE=DAY,DAY. Repeat for more.")
+    ] = None,
+    from_day: Annotated[str, typer.Option(help="A date or number. Earlier days are past.")] = "1",
+    time_limit: TimeLimit = 30,
+    objective: Objective = None,
+    allow_missed: AllowMissed = False,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Mend a plan after patients or staff have changed, moving as few as can be."""
+    common.check_outputs(out, report, waitlist, plan, add)
+    import mdcu
+
+    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    settings = mdcu.read_unit(unit)
+    booked, first = read_plan(plan, settings, reading), settings.day_of(from_day)
+    for absence in off or ():
+        nurse, _, days = absence.partition("=")
+        settings = settings.with_nurse_off(
+            nurse, common.items(days or None) or range(first, settings.days + 1)
+        )
+    with common.progress_bar() as progress:
+        result = mdcu.replan(
+            settings,
+            mdcu.read_waitlist(waitlist, **reading),
+            booked,
+            add=mdcu.read_waitlist(add, **reading | {"sheet": None}) if add else (),
+            cancel=cancel or (),
+            from_day=first,
+            time_limit=time_limit,
+            objective=objective,
+            allow_missed=allow_missed,
+            seed=seed,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report, result.changed())

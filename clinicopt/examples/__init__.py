@@ -8,6 +8,7 @@ from cliniccore.files import FilePath, make_folder, write_text
 
 EXAMPLES = (
     "infusion-unit",
+    "rostered-unit",
     "outpatient-clinic",
     "general-hospital",
     "breast-clinic",

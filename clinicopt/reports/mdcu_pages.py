@@ -1,6 +1,6 @@
-"""The report on an infusion plan."""
+"""The reports on an infusion unit."""
 
-from functools import partial
+from functools import partial, singledispatch
 
 import mdcu
 from cliniccore.wording import counted
@@ -9,22 +9,94 @@ from clinicopt.reports.page import Page, Section
 MOST_DAYS_DRAWN = 10
 
 
+@singledispatch
 def page_for(plan: mdcu.Plan) -> Page:
-    unit = plan.unit
     proof = "is proven best" if plan.status == "optimal" else "is the best that was found"
     about = (
-        f"{counted(unit.nurses, 'nurse')} and {counted(unit.beds, 'bed')}, open {unit.opens} to "
-        f"{unit.closes}. The method {plan.method} took {plan.seconds:.1f} seconds. The plan "
+        f"{_about(plan.unit)} The method {plan.method} took {plan.seconds:.1f} seconds. The plan "
         f"{proof}, and has passed an independent check of every bed, nurse and time."
     )
     sections = [Section("The unit and the method", [about])]
+    if plan.changes:
+        sections.append(Section("What changed").table(plan.changed()))
+    if plan.missed:
+        left = plan.left_out()
+        sections.append(
+            Section("Due, and not booked").table(left[left["patient"].isin(plan.missed)])
+        )
     if plan.unscheduled:
         sections.append(_left_out(plan))
     if plan.appointments:
-        sections += [_days(plan), Section("Appointments").table(plan.to_frame())]
+        sections += [
+            Section("Workload").table(plan.workload()),
+            _days(plan),
+            Section("Appointments").table(plan.to_frame()),
+        ]
     if plan.unscheduled:
         sections.append(Section("Everyone left out, and why").table(plan.left_out()))
     return Page("Infusion schedule", plan.summary(), sections, plan.notices)
+
+
+@page_for.register
+def _stress(stress: mdcu.Stress) -> Page:
+    text = (
+        f"{_about(stress.unit)} Each day was simulated {stress.sessions:,} times, and \u00b1 gives a "
+        "95% confidence interval. Waiting is for a place or a nurse. Peak occupancy counts the "
+        "places in use, and peak present also counts those who wait for one."
+    )
+    section = Section("Day by day", [text]).picture("Waiting and overtime.", stress.plot, 3.4)
+    return Page("Stress test", stress.summary(), [section.table(stress.to_frame())], stress.notices)
+
+
+@page_for.register
+def _buffers(found: mdcu.Buffers) -> Page:
+    text = (
+        "Padding books each treatment for longer, and so also shortens waits. The margin keeps the "
+        f"end of the day free. The aim was a risk of at most {found.overtime_risk:.0%}. The figures "
+        f"come from {found.sessions:,} fresh simulations of each day, with 95% intervals."
+    )
+    options = Section("The options", [text]).picture("The chosen one is blue.", found.plot, 3.4)
+    sections = [options.table(found.to_frame()), _days(found.plan)]
+    sections.append(Section("Appointments").table(found.plan.to_frame()))
+    return Page("Buffers against overtime", found.summary(), sections, found.notices)
+
+
+@page_for.register
+def _what_if(found: mdcu.WhatIf) -> Page:
+    text = (
+        f"{_about(found.unit)} No plan books more than its bound. Missed counts due dates. An added "
+        "nurse has every skill and works whenever the unit is open."
+    )
+    section = Section("The options", [text]).picture("What each addition buys.", found.plot, 3)
+    return Page("What if", found.summary(), [section.table(found.to_frame())], found.notices)
+
+
+@page_for.register
+def _staffing(found: mdcu.Staffing) -> Page:
+    sections = [Section("Today, and needed", [_about(found.unit)]).table(found.to_frame())]
+    sections += [Section("Workload").table(found.plan.workload()), _days(found.plan)]
+    return Page("Staffing to clear the list", found.summary(), sections, found.notices)
+
+
+@page_for.register
+def _template(template: mdcu.DayTemplate) -> Page:
+    unit, tables = template.plan.unit, template.tables()
+    height = min(1.6 + 0.25 * unit.places, 13)
+    classes = Section("The classes", [_about(unit)]).picture(
+        "The day by bed.", template.plot, height
+    )
+    starts = tables["Template"].astype(object).where(tables["Template"] != 0, None)
+    sections = [classes.table(tables["Classes"]), Section("Starts").table(starts)]
+    return Page("Day template", template.summary(), sections, template.notices)
+
+
+def _about(unit: mdcu.Unit) -> str:
+    places = [counted(n, noun) for n, noun in ((unit.beds, "bed"), (unit.chairs, "chair")) if n]
+    return (
+        f"The unit has {' and '.join(places)}, and {counted(unit.nurses, 'nurse')}"
+        f"{' on a roster' * bool(unit.roster)}. It is {'usually ' * bool(unit.hours)}open from "
+        f"{unit.opens} to {unit.closes}."
+    )
 
 
 def _left_out(plan: mdcu.Plan) -> Section:
@@ -44,7 +116,7 @@ def _days(plan: mdcu.Plan) -> Section:
     cut = [f"The first {MOST_DAYS_DRAWN} days are drawn."] if len(days) > MOST_DAYS_DRAWN else []
     section = Section("Day by day", cut)
     pictures = (
-        ("beds", "Treatments by bed.", min(1.6 + 0.25 * unit.beds, 13)),
+        ("beds", "Treatments by bed.", min(1.6 + 0.25 * unit.places, 13)),
         ("nurses", "Each nurse's work.", min(1.6 + 0.3 * unit.nurses, 13)),
         ("occupancy", "Beds and nurses in use.", 2.8),
     )

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cliniccore.stopping import Deadline
-from mdcu.instance import Booking
+from mdcu.supply import Booking
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,10 @@ class Run:
     report: Callable[[str], None]
     solver: str = "highs"
     customise: Callable[[Any], None] | None = None
+
+    def share(self, fraction: float) -> "Run":
+        """The same run, with this fraction of the time that is left."""
+        return replace(self, deadline=self.deadline.share(fraction))
 
 
 @dataclass(frozen=True)

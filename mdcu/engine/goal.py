@@ -1,36 +1,52 @@
-"""What a solver maximises, and how counts by type become named patients."""
+"""What a solver maximises."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from mdcu.instance import Booking, Instance, Start
+from mdcu.instance import Instance, weight_of
+from mdcu.supply import Booking
+
+OBJECTIVES = ("patients", "minutes", "priority")
 
 
 @dataclass(frozen=True)
 class Goal:
     """Maximise the sum over booked patients of ``value - day_cost * day``, days counted from 1.
 
-    At least ``least_patients`` must be booked.
+    At least ``least_patients`` must be booked, and ``least_due`` of those who are due. ``homes``
+    are visits that patients already have; each that keeps its day and slot adds 1.
     """
 
     instance: Instance
     values: Sequence[float]
     day_cost: int = 0
     least_patients: int = 0
+    least_due: int = 0
+    homes: Mapping[int, Sequence[Booking]] = field(default_factory=dict)
 
     @cached_property
     def ranked(self) -> list[list[int]]:
-        """Each shape's patients in the order they are taken: by value, then longest wait."""
-        by_shape: list[list[int]] = [[] for _ in self.instance.shapes]
+        """The patients who can swap bookings, in the order they are taken: by value, then queue.
+
+        One with a home stands alone.
+        """
+        needs = self.instance.needs
+        keys = [p if p in self.homes else need for p, need in enumerate(needs)]
+        alike: dict[object, list[int]] = {key: [] for key in keys}
         for patient in sorted(self.instance.queue, key=lambda p: -self.values[p]):
-            by_shape[self.instance.shape_of[patient]].append(patient)
-        return by_shape
+            alike[keys[patient]].append(patient)
+        return list(alike.values())
+
+    @cached_property
+    def kind_of(self) -> dict[int, int]:
+        """Each patient's index in `ranked`."""
+        return {p: kind for kind, patients in enumerate(self.ranked) for p in patients}
 
     @cached_property
     def cohorts(self) -> list[Counter[float]]:
-        """For each shape, how many patients have each value: the thesis's zeta."""
+        """For each kind, how many patients have each value: the thesis's zeta."""
         return [Counter(self.values[p] for p in patients) for patients in self.ranked]
 
     @cached_property
@@ -38,48 +54,77 @@ class Goal:
         """The least by which one plan can beat another."""
         return 1.0 if all(float(value).is_integer() for value in self.values) else 1e-4
 
+    @cached_property
+    def due_weight(self) -> float:
+        """A value for being due that outweighs everything else, for searches that need one."""
+        if not self.least_due:
+            return 0.0
+        rest = sum(map(abs, self.values)) + sum(map(len, self.homes.values()))
+        return float(
+            int(2 * rest) + 2 * self.day_cost * self.instance.unit.days * len(self.values) + 2
+        )
+
     def score(self, bookings: Sequence[Booking]) -> float:
-        if len(bookings) < self.least_patients:
+        first_days = {b.patient: b.day for b in sorted(bookings, key=lambda b: -b.day)}
+        due = sum(self.instance.needs[patient].due for patient in first_days)
+        if len(first_days) < self.least_patients or due < self.least_due:
             return float("-inf")
-        return sum(self.values[b.patient] - self.day_cost * (b.day + 1) for b in bookings)
+        kept = sum(b[:3] == home[:3] for b in bookings for home in self.homes.get(b.patient, ()))
+        return kept + sum(self.values[p] - self.day_cost * (d + 1) for p, d in first_days.items())
 
     def reaches(self, score: float, bound: float | None) -> bool:
         """Whether a bound proves that no plan beats this score."""
         return bound is not None and bound - score < self.step * (1 - 1e-4)
 
-    def name_patients(self, starts: Iterable[Start]) -> list[Booking]:
-        """Give each shape's starts to its best-ranked patients, the longest waiting first."""
-        by_shape = defaultdict(list)
-        for start in sorted(starts):
-            by_shape[start.shape].append(start)
-        bookings = []
-        for shape, places in by_shape.items():
-            taken = sorted(
-                self.ranked[shape][: len(places)], key=lambda p: -self.instance.waited[p]
+    def renamed(self, courses: Iterable[Sequence[Booking]]) -> list[Booking]:
+        """Give each kind's courses of visits to its best-ranked patients, in the queue's order."""
+        by_kind = defaultdict(list)
+        for course in sorted(courses, key=lambda visits: visits[0][1:]):
+            by_kind[self.kind_of[course[0].patient]].append(course)
+        turn = {patient: k for k, patient in enumerate(self.instance.queue)}
+        return [
+            Booking(patient, *visit[1:])
+            for kind, places in by_kind.items()
+            for patient, course in zip(
+                sorted(self.ranked[kind][: len(places)], key=turn.__getitem__), places, strict=True
             )
-            bookings += [Booking(p, *place[1:]) for p, place in zip(taken, places, strict=True)]
-        return bookings
+            for visit in course
+        ]
 
-    def starts_of(self, bookings: Iterable[Booking]) -> list[Start]:
-        return [Start(self.instance.shape_of[b.patient], *b[1:]) for b in bookings]
+    def tidied(self, bookings: Sequence[Booking]) -> list[Booking]:
+        """A plan that is no worse, in which more are seen sooner and the queue is kept to."""
+        if self.instance.days_alike and not self.homes:
+            sizes = Counter(booking.day for booking in bookings)
+            rank = {day: k for k, day in enumerate(sorted(sizes, key=lambda d: (-sizes[d], d)))}
+            bookings = [Booking(b.patient, rank[b.day], *b[2:]) for b in bookings]
+        courses = defaultdict(list)
+        for booking in sorted(bookings):
+            courses[booking.patient].append(booking)
+        return self.renamed(courses.values())
+
+
+def values_of(instance: Instance, objective: str) -> list[float]:
+    """What each patient counts for. Minutes are counted in slots."""
+    if objective == "minutes":
+        return [need.shape.length * len(need.offsets) for need in instance.needs]
+    return [weight_of(p) if objective == "priority" else 1.0 for p in instance.patients]
 
 
 def most_patients(instance: Instance) -> Goal:
     """Equations 4.1 and 4.20."""
-    return Goal(instance, [1.0] * len(instance.patients))
+    return Goal(instance, values_of(instance, "patients"))
 
 
-def least_waiting(instance: Instance, deferral_penalty: float, least_patients: int) -> Goal:
+def least_waiting(
+    instance: Instance, deferral_penalty: float, least_patients: int, least_due: int
+) -> Goal:
     """Equations 4.35 and 4.38, negated and without the constant term.
 
     Booking a patient who has waited w days on day d costs w + d and saves the penalty lambda w.
     """
     values = [(deferral_penalty - 1) * waited for waited in instance.waited]
-    return Goal(instance, values, day_cost=1, least_patients=least_patients)
+    return Goal(instance, values, 1, least_patients, least_due)
 
 
-def fullest_days_first(bookings: Sequence[Booking]) -> list[Booking]:
-    """Reorder the days, which are all alike, so that more patients are seen sooner."""
-    sizes = Counter(booking.day for booking in bookings)
-    rank = {day: k for k, day in enumerate(sorted(sizes, key=lambda day: (-sizes[day], day)))}
-    return [booking._replace(day=rank[booking.day]) for booking in bookings]
+def headcount(bookings: Iterable[Booking]) -> int:
+    return len({booking.patient for booking in bookings})

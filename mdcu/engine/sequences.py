@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliniccore.jit import NO, ZERO, Ints, compiled, inlined
-from mdcu.instance import Booking, Instance
+from cliniccore.jit import ONE, Ints, compiled, inlined
+from mdcu.instance import Instance
+from mdcu.supply import BEDS, Booking
 
 
 class Layout(NamedTuple):
@@ -25,20 +26,21 @@ class Layout(NamedTuple):
 
 
 def layout_of(instance: Instance) -> Layout:
+    unit, teams = instance.unit, instance.supply.teams
     return Layout(
-        np.array(instance.shapes, dtype=np.int64).reshape(-1, 3),
-        np.array(instance.shape_of, dtype=np.int64),
-        instance.unit.days,
-        instance.slots,
-        instance.unit.beds,
-        instance.teams,
-        instance.team_size,
-        instance.watch_cap,
+        np.array([shape[:3] for shape in instance.shapes], dtype=np.int64),
+        np.array([instance.shapes[need.shape] for need in instance.needs], dtype=np.int64),
+        unit.days,
+        instance.supply.slots,
+        unit.beds,
+        teams,
+        unit.nurses // teams,
+        unit.patients_per_nurse or unit.beds,
     )
 
 
 def as_bookings(rows: Ints) -> list[Booking]:
-    return [Booking(*row) for row in rows.tolist()]
+    return [Booking(p, day, slot, BEDS, team, team) for p, day, slot, team in rows.tolist()]
 
 
 @inlined
@@ -60,20 +62,15 @@ def _occupy(load: Ints, teams: int, phases: Ints, shape: int, time: int, team: i
 
 
 @compiled
-def place_in_order(
-    layout: Layout, order: Ints, beds: int, teams: int, skip: bool, out: Ints, booked: int
-) -> int:
+def _place_in_order(layout: Layout, order: Ints, beds: int, teams: int, out: Ints) -> int:
     """FANAR (Algorithm 7): give each patient the earliest start that any team can take.
 
-    ``out`` already holds ``booked`` bookings and receives the rest; the total is returned. The
-    first patient who does not fit ends the list, unless ``skip``.
+    The first patient who does not fit ends the list. ``out`` receives the bookings, and their
+    number is returned. This is `fifo` cut down to the thesis's unit, for the GA's inner loop.
     """
     phases, slots, horizon = layout.phases, layout.slots, layout.days * layout.slots
     hands, watch = layout.team_size, layout.team_size * layout.watch_cap
-    load = np.zeros((1 + 2 * teams, horizon), np.int64)
-    for k in range(booked):
-        time = out[k, 1] * slots + out[k, 2]
-        _occupy(load, teams, phases, layout.shape_of[out[k, 0]], time, out[k, 3])
+    load, booked = np.zeros((1 + 2 * teams, horizon), np.int64), 0
     # The unit only fills up, so a shape's earliest start never moves back.
     earliest = np.zeros(len(phases), np.int64)
     for patient in order:
@@ -103,13 +100,12 @@ def place_in_order(
             if chosen < 0:
                 time += 1
         earliest[shape] = time
-        if chosen >= 0:
-            _occupy(load, teams, phases, shape, time, chosen)
-            out[booked, 0], out[booked, 1] = patient, time // slots
-            out[booked, 2], out[booked, 3] = time % slots, chosen
-            booked += 1
-        elif not skip:
+        if chosen < 0:
             break
+        _occupy(load, teams, phases, shape, time, chosen)
+        out[booked, 0], out[booked, 1] = patient, time // slots
+        out[booked, 2], out[booked, 3] = time % slots, chosen
+        booked += 1
     return booked
 
 
@@ -125,7 +121,7 @@ def _partition(layout: Layout, order: Ints, out: Ints) -> int:
     fits = np.zeros((2, size + 1), np.int64)  # tbl: how many fit from here on, by bed share
     for more in range(2 if extra else 1):
         for k in range(size):
-            fits[more, k] = place_in_order(layout, order[k:], share + more, 1, NO, out, ZERO)
+            fits[more, k] = _place_in_order(layout, order[k:], share + more, ONE, out)
     best = np.zeros((teams + 1, size + 1), np.int64)  # dp, Equations 4.18 and 4.19
     cut = np.zeros((teams + 1, size + 1), np.int64)
     for team in range(teams):
@@ -138,7 +134,7 @@ def _partition(layout: Layout, order: Ints, out: Ints) -> int:
     booked, end = 0, size
     for team in range(teams - 1, -1, -1):
         begin, beds = cut[team + 1, end], share + int(team < extra)
-        count = place_in_order(layout, order[begin:end], beds, 1, NO, out[booked:], ZERO)
+        count = _place_in_order(layout, order[begin:end], beds, ONE, out[booked:])
         out[booked : booked + count, 3] = team
         booked, end = booked + count, begin
     return booked
@@ -149,7 +145,7 @@ def decode(layout: Layout, order: Ints, spiss: bool, out: Ints) -> int:
     """Write a sequence's bookings to ``out``, and return how many: its fitness."""
     if spiss:
         return _partition(layout, order, out)
-    return place_in_order(layout, order, layout.beds, layout.teams, spiss, out, ZERO)
+    return _place_in_order(layout, order, layout.beds, layout.teams, out)
 
 
 @compiled

@@ -19,7 +19,7 @@ from cliniccore.errors import InputError
 from cliniccore.stopping import Deadline, OutOfTime
 from mdcu.engine.goal import Goal
 from mdcu.engine.objective import add_goal
-from mdcu.instance import Booking, Shape, Start
+from mdcu.supply import BEDS, Booking, Shape
 
 MAX_NONZEROS = 40_000_000
 _VARIABLES_PER_SECOND = 150_000  # a floor on the cost of making them, which cannot be interrupted
@@ -34,20 +34,22 @@ class ThesisModel:
     def __init__(self, goal: Goal, *, by_patient: bool, deadline: Deadline) -> None:
         self.goal, self.by_patient, self._deadline = goal, by_patient, deadline
         instance = self.instance = goal.instance
-        self.types: dict[Any, Shape]
+        self._teams, self._slots = instance.supply.teams, instance.supply.slots
+        self._alpha = instance.unit.nurses // self._teams
+        self._example: dict[Any, int] = {j + 1: alike[0] for j, alike in enumerate(goal.ranked)}
         if by_patient:
-            self._number = {patient.patient: p for p, patient in enumerate(instance.patients)}
-            self.types = {j: instance.shapes[instance.shape_of[p]] for j, p in self._number.items()}
-        else:
-            self.types = dict(enumerate(instance.shapes, start=1))
+            self._example = {patient.patient: p for p, patient in enumerate(instance.patients)}
+        self.types: dict[Any, Shape] = {
+            j: instance.needs[p].shape for j, p in self._example.items()
+        }
         self._check_size()
 
         model = self.model = pyo.ConcreteModel("patient_based" if by_patient else "type_based")
-        model.N = pyo.RangeSet(instance.teams)
+        model.N = pyo.RangeSet(self._teams)
         model.D = pyo.RangeSet(instance.unit.days)
-        model.T = pyo.RangeSet(instance.slots)
+        model.T = pyo.RangeSet(self._slots)
         model.J = pyo.Set(initialize=list(self.types))
-        domain = pyo.Binary if instance.team_size == 1 else pyo.NonNegativeIntegers
+        domain = pyo.Binary if self._alpha == 1 else pyo.NonNegativeIntegers
         model.x = pyo.Var(list(self._indices()), domain=domain)  # 4.17, 4.34
         model.active_care = pyo.Constraint(model.N, model.D, model.T)
         model.monitoring = pyo.Constraint(model.N, model.D, model.T)
@@ -62,8 +64,8 @@ class ThesisModel:
         self._add_supply_and_objective()
 
     def _check_size(self) -> None:
-        copies = self.instance.teams * self.instance.unit.days
-        starts = [(len(self.instance.first_slots(s)), s) for s in self.types.values()]
+        copies = self._teams * self.instance.unit.days
+        starts = [(self._slots - s.length + 1, s) for s in self.types.values()]
         nonzeros = copies * sum(count * (s.length + s.setup + s.finish) for count, s in starts)
         if nonzeros > MAX_NONZEROS:
             raise InputError(
@@ -78,7 +80,7 @@ class ThesisModel:
         for j, shape in self.types.items():
             for n in self.model.N:
                 for d in self.model.D:
-                    for slot in self.instance.first_slots(shape):
+                    for slot in range(self._slots - shape.length + 1):
                         yield n, d, slot + 1, j
 
     def _in_phase(self, n: int, d: int, t: int, phase: int) -> list[Any]:
@@ -87,19 +89,19 @@ class ThesisModel:
             raise OutOfTime
         terms = []
         for j, pi in self.types.items():
-            first = max(t - sum(pi[:phase]) + 1, 1)
-            last = min(t - sum(pi[: phase - 1]), self.instance.slots - pi.length + 1)
+            first = max(t - sum(pi[:3][:phase]) + 1, 1)
+            last = min(t - sum(pi[:3][: phase - 1]), self._slots - pi.length + 1)
             terms += [self.model.x[n, d, start, j] for start in range(first, last + 1)]
         return terms
 
     def _active_care(self, n: int, d: int, t: int) -> Any:
         """Equations 4.14 and 4.31."""
         busy = self._in_phase(n, d, t, 1) + self._in_phase(n, d, t, 3)
-        return _at_most(busy, self.instance.team_size)
+        return _at_most(busy, self._alpha)
 
     def _monitoring(self, n: int, d: int, t: int) -> Any:
         """Equations 4.7 and 4.26, for each nurse, as Table 4.1 defines beta."""
-        beta = self.instance.watch_cap * self.instance.team_size
+        beta = (self.instance.unit.patients_per_nurse or 0) * self._alpha
         return _at_most(self._in_phase(n, d, t, 2), beta)
 
     def _beds(self, d: int, t: int) -> Any:
@@ -114,28 +116,29 @@ class ThesisModel:
         for (_, d, _, j), x in self.model.x.items():
             starts[j].append((d, x))
         if self.by_patient:
-            cohorts = {j: {self.goal.values[p]: 1} for j, p in self._number.items()}
+            cohorts = {j: {self.goal.values[p]: 1} for j, p in self._example.items()}
         else:
             cohorts = {j: self.goal.cohorts[j - 1] for j in self.types}
         add_goal(self.model, self.goal, starts, cohorts)
 
     def set_start(self, bookings: Sequence[Booking]) -> None:
         """Offer bookings as the warm start."""
-        counts = Counter((b.team + 1, b.day + 1, b.slot + 1, self._type(b)) for b in bookings)
+        counts = Counter((b.starter + 1, b.day + 1, b.slot + 1, self._type(b)) for b in bookings)
         for index, x in self.model.x.items():
             x.set_value(counts[index], skip_validation=True)
 
     def _type(self, booking: Booking) -> Any:
         if self.by_patient:
             return self.instance.patients[booking.patient].patient
-        return self.instance.shape_of[booking.patient] + 1
+        return self.goal.kind_of[booking.patient] + 1
 
     def bookings(self) -> list[Booking]:
         """Read the solution."""
         chosen = [key for key, x in self.model.x.items() for _ in range(round(x.value or 0))]
-        if self.by_patient:
-            return [Booking(self._number[j], d - 1, t - 1, n - 1) for n, d, t, j in chosen]
-        return self.goal.name_patients(Start(j - 1, d - 1, t - 1, n - 1) for n, d, t, j in chosen)
+        found = [
+            Booking(self._example[j], d - 1, t - 1, BEDS, n - 1, n - 1) for n, d, t, j in chosen
+        ]
+        return found if self.by_patient else self.goal.renamed([booking] for booking in found)
 
 
 def _at_most(terms: list[Any], limit: int) -> Any:

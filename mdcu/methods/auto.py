@@ -1,132 +1,193 @@
 """The default method: each stage runs only while the best plan falls short of the bound.
 
 1. The best of a few greedy plans, FIFO among them.
-2. The pooled model's LP with the days merged gives a bound and a mix to aim for.
+2. The pooled model's LP, with like days merged, gives a bound and a mix to aim for.
 3. The local search packs that mix, and chooses the nurses.
-4. The pooled MILP tightens the bound, and the local search gives its starts to nurses.
-5. The type-based MILP settles what is left, on problems small enough for it.
-6. The local search uses the remaining time.
+4. On small problems the pooled MILP tightens the bound, and the exact one settles what is left.
+5. The local search uses the remaining time.
 """
 
-import math
-from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from cliniccore import milp
-from cliniccore.stopping import OutOfTime
+from cliniccore.stopping import Deadline, OutOfTime
 from mdcu.engine.attempt import Attempt, Run
+from mdcu.engine.board import Board
+from mdcu.engine.flow_model import FlowModel, Groups, day_by_day, merged_days
 from mdcu.engine.goal import Goal
-from mdcu.engine.local_search import LocalSearch
-from mdcu.engine.pooled_model import PooledModel
-from mdcu.instance import Booking, Start
-from mdcu.methods.fifo import book_in_order, fifo
-from mdcu.methods.thesis_milp import thesis_milp
+from mdcu.engine.rounding import deal_out
+from mdcu.supply import COVER, Booking
 
+_LP_VARIABLES_PER_SECOND = 500  # of the time limit: what keeps the LP to a small share of it
+_LEAST_LP_VARIABLES, _MOST_LP_VARIABLES = 4_000, 40_000
 _MOST_POOLED_VARIABLES = 12_000
-_MOST_NURSE_VARIABLES = 15_000
+_MOST_EXACT_VARIABLES = 15_000
 _QUICK_MOVES, _QUICK_PATIENCE = 30_000, 3_000
 _LONG_MOVES, _LONG_PATIENCE = 1_000_000, 50_000
+_REPLANNING_PATIENCE = 200  # few visits may move, so the search soon runs out of ideas
 # Waiting is weighed by a rough penalty, so its last thousandth is not worth a user's time.
 _WAITING_GAP = 1e-3
 
 
-def auto(goal: Goal, run: Run, start: list[Booking]) -> Attempt:
-    """Improve on ``start``, a valid plan that books at least the goal's least patients."""
-    search = _Search(goal, run, start)
-    for stage in (search.relax, search.pool, search.split_nurses, search.use_remaining_time):
+def auto(
+    goal: Goal,
+    run: Run,
+    start: list[Booking],
+    hint: list[Booking] | None = None,
+    wanted: float = -np.inf,
+) -> Attempt:
+    """Improve on ``start``, a valid plan that books the goal's least patients and least due.
+
+    ``hint`` is a plan to mend in place of the LP's, and need not be valid. The search gives up
+    once it is proven that no plan scores ``wanted``.
+    """
+    search = _Search(goal, run, start, wanted)
+    if hint is not None:
+        search.mend(hint)
+    stages: list[Callable[[], None]] = [search.relax] if hint is None else []
+    for stage in (*stages, search.pool, search.choose_teams, search.use_remaining_time):
         if search.done:
             break
         with suppress(OutOfTime):
             stage()
-        run.report(f"{len(search.local.best())} patients")
-    return Attempt(search.local.best(), search.bound)
+    return Attempt(search.board.best(), search.bound)
+
+
+def upper_bound(goal: Goal, run: Run) -> float:
+    """A bound on the goal's score, without a search."""
+    with suppress(OutOfTime):
+        model = FlowModel(goal, _groups(goal, run.deadline)[0], run.deadline).model
+        outcome = milp.solve(model, time_limit=run.deadline, solver=run.solver, relax=True)
+        if outcome.bound is not None:
+            return outcome.bound
+    return _bed_time_bound(goal)
+
+
+def _bed_time_bound(goal: Goal) -> float:
+    """Fill the beds' time with the patients who are worth most for each slot of it."""
+    worth = np.maximum(np.array(goal.values, float) - goal.day_cost, 0)
+    slots = np.array([need.shape.length * len(need.offsets) for need in goal.instance.needs])
+    order = np.argsort(-worth / slots)
+    left = goal.instance.supply.capacity[:, :COVER].sum() - slots[order].cumsum() + slots[order]
+    homes = sum(map(len, goal.homes.values()))
+    return float(worth[order] @ np.clip(left / slots[order], 0, 1)) + homes
+
+
+def _starts_a_day(goal: Goal) -> int:
+    return sum(goal.instance.supply.slots - shape.length + 1 for shape in goal.instance.shapes)
+
+
+def _groups(goal: Goal, deadline: Deadline) -> list[Groups]:
+    """A coarse way to merge the days, and a finer one if there is time for it."""
+    instance, starts = goal.instance, _starts_a_day(goal)
+    budget = min(deadline.remaining * _LP_VARIABLES_PER_SECOND, _MOST_LP_VARIABLES)
+    coarse = merged_days(instance, _LEAST_LP_VARIABLES // starts, by_period=False)
+    most = int(max(budget, _LEAST_LP_VARIABLES) // starts)
+    fine = merged_days(instance, most, by_period=instance.calendar_matters or bool(goal.day_cost))
+    return [coarse] if len(fine) <= len(coarse) else [coarse, fine]
 
 
 class _Search:
-    def __init__(self, goal: Goal, run: Run, start: list[Booking]) -> None:
-        self.goal, self.run, instance = goal, run, goal.instance
-        lengths = [instance.shapes[shape].length for shape in instance.shape_of]
-        by_worth = sorted(instance.queue, key=lambda p: -goal.values[p] / lengths[p])
-        greedy = [start, fifo(instance, skip=True), book_in_order(instance, by_worth)]
-        self.local = LocalSearch(goal, max(greedy, key=goal.score), run.seed)
-        self.bound = sum(max(value - goal.day_cost, 0) for value in goal.values)
-        starts_a_day = sum(len(instance.first_slots(shape)) for shape in instance.shapes)
-        self.variables = instance.unit.days * starts_a_day
+    def __init__(self, goal: Goal, run: Run, start: list[Booking], wanted: float) -> None:
+        self.wanted = wanted
+        self.goal, self.run, self.board = goal, run, Board(goal, run.seed)
+        instance, needs = goal.instance, goal.instance.needs
+        slots = [need.shape.length * len(need.offsets) for need in needs]
+        self.by_worth = sorted(instance.queue, key=lambda p: -goal.values[p] / slots[p])
+        self.board.offer(start)
+        by_due = sorted(self.by_worth, key=lambda p: needs[p].last if needs[p].due else np.inf)
+        for order in (instance.queue, by_due):
+            self.board.offer(start if goal.least_due else [])
+            self._fill(order)
+        self.bound = _bed_time_bound(goal)
+        days = len(day_by_day(instance))
+        self.variables = days * (_starts_a_day(goal) + len(goal.ranked))
 
     @property
     def aim(self) -> float:
         """The bound, less any gap that is not worth closing."""
-        return self.bound - (abs(self.bound) * _WAITING_GAP if self.goal.day_cost else 0)
+        gap = abs(self.bound) * _WAITING_GAP if self.goal.day_cost else 0
+        return self.bound - max(gap - self.goal.step, 0)
 
     @property
     def done(self) -> bool:
-        return self.run.deadline.passed or self.goal.reaches(self.local.score, self.aim)
+        hopeless = self.bound < self.wanted - 1e-4
+        return hopeless or self.run.deadline.passed or self.goal.reaches(self.board.score, self.aim)
 
     def _tighten(self, bound: float | None) -> None:
         if bound is not None:
             self.bound = min(self.bound, bound)
 
+    def _fill(self, order: list[int]) -> None:
+        if self.goal.day_cost:
+            order = [p for p in order if self.goal.values[p] > 0]
+        self.board.fill(order)
+
     def _search(self, moves: int, patience: int) -> None:
-        self.local.run(moves, patience, self.aim, self.run.deadline)
+        patience = _REPLANNING_PATIENCE if self.goal.homes else patience
+        self.board.run(moves, patience, self.aim, self.run.deadline)
+        self.run.report(f"{self.board.patients:,} patients")
+
+    def mend(self, bookings: list[Booking]) -> None:
+        """Make these valid, losing as little as there is time to."""
+        days, board = len(day_by_day(self.goal.instance)), self.board
+        board.offer(bookings)
+        patience = _REPLANNING_PATIENCE if self.goal.homes else _QUICK_PATIENCE
+        while board.overloaded and not self.run.deadline.passed:
+            board.repair(10**12, patience, self.run.deadline.share(0.4))
+            patience = patience // 4 + 1
+        board.settle()
+        self._fill(self.by_worth)
+        self._search(_QUICK_MOVES * min(days, 5), _QUICK_PATIENCE)
 
     def relax(self) -> None:
-        deadline, days = self.run.deadline.share(0.6), self.goal.instance.unit.days
-        pooled = PooledModel(self.goal, merge_days=True, deadline=deadline)
-        outcome = milp.solve(pooled.model, time_limit=deadline, solver=self.run.solver, relax=True)
-        if outcome.status == milp.Status.OPTIMAL:
-            if not self.goal.day_cost:  # merged days hide what a later day costs
-                self._tighten(outcome.bound)
-            self.local.offer(_deal_out(pooled.amounts(), days))
-        self._search(_QUICK_MOVES * days, _QUICK_PATIENCE)
+        solved = None
+        for groups in _groups(self.goal, self.run.deadline):
+            deadline = self.run.deadline.share(0.4 if solved else 0.7)
+            with suppress(OutOfTime):
+                relaxed = FlowModel(self.goal, groups, deadline)
+                outcome = milp.solve(
+                    relaxed.model, time_limit=deadline, solver=self.run.solver, relax=True
+                )
+                if outcome.status == milp.Status.OPTIMAL:
+                    self._tighten(outcome.bound)
+                    solved = relaxed
+            if self.done:
+                return
+        if solved:
+            self.mend(deal_out(solved))
 
-    def pool(self) -> None:
-        if self.variables > _MOST_POOLED_VARIABLES:
-            return
-        deadline = self.run.deadline.share(0.5)
-        pooled = PooledModel(self.goal, merge_days=False, deadline=deadline)
-        pooled.set_start(self.goal.starts_of(self.local.best()))
+    def _solve_whole(self, exact: bool) -> None:
+        goal, deadline = self.goal, self.run.deadline.share(0.5)
+        built = FlowModel(goal, day_by_day(goal.instance), deadline, exact)
+        built.set_start(self.board.best())
         outcome = milp.solve(
-            pooled.model,
+            built.model,
             time_limit=deadline,
             solver=self.run.solver,
             warm_start=True,
-            absolute_gap=self.goal.step * 0.99,
-            relative_gap=_WAITING_GAP / 2 if self.goal.day_cost else 0,
+            absolute_gap=goal.step * 0.99,
+            relative_gap=_WAITING_GAP / 2 if goal.day_cost else 0,
             seed=self.run.seed,
         )
         self._tighten(outcome.bound)
-        if outcome.objective is not None and outcome.objective > self.local.score:
-            amounts = pooled.amounts().items()
-            self.local.offer([Start(*key, -1) for key, n in amounts for _ in range(round(n))])
-        self._search(_LONG_MOVES, _LONG_PATIENCE)
+        if outcome.objective is not None and outcome.objective > self.board.score + goal.step / 2:
+            self.board.offer(built.bookings())
 
-    def split_nurses(self) -> None:
-        teams = self.goal.instance.teams
-        if teams == 1 or self.variables * teams > _MOST_NURSE_VARIABLES:
-            return
-        part = replace(self.run, deadline=self.run.deadline.share(0.5))
-        attempt = thesis_milp(self.goal, part, self.local.best())
-        self._tighten(attempt.bound)
-        self.local.accept(attempt.bookings)
+    def pool(self) -> None:
+        if self.variables <= _MOST_POOLED_VARIABLES:
+            self._solve_whole(exact=False)
+            self._search(min(_LONG_MOVES, 300 * self.variables), _LONG_PATIENCE)
+
+    def choose_teams(self) -> None:
+        unit, teams = self.goal.instance.unit, self.goal.instance.supply.teams
+        choices = teams * (1 if unit.same_nurse else 2) + bool(unit.chairs)
+        if (teams > 1 or unit.chairs) and self.variables * choices <= _MOST_EXACT_VARIABLES:
+            self._solve_whole(exact=True)
 
     def use_remaining_time(self) -> None:
         while not self.done:
             self._search(_LONG_MOVES, _LONG_PATIENCE)
-            self.run.report(f"{len(self.local.best())} patients")
-
-
-def _deal_out(amounts: dict[tuple[int, int, int], float], days: int) -> list[Start]:
-    """Round the merged day's fractional starts, and deal them to the days like cards."""
-    by_shape = defaultdict(list)
-    for (shape, _, slot), amount in sorted(amounts.items()):
-        by_shape[shape].append((slot, amount))
-    starts: list[Start] = []
-    for shape, pairs in by_shape.items():
-        running = np.cumsum([amount for _, amount in pairs])
-        for k in range(math.floor(running[-1] + 0.5)):
-            slot = pairs[int(np.searchsorted(running, k + 0.499))][0]
-            starts.append(Start(shape, len(starts) % days, slot, -1))
-    return starts

@@ -2,25 +2,17 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from mdcu.engine.sequences import as_bookings, layout_of, place_in_order
-from mdcu.instance import Booking, Instance
-
-
-def book_in_order(
-    instance: Instance, order: Sequence[int], *, skip: bool = True, booked: Sequence[Booking] = ()
-) -> list[Booking]:
-    """Add patients to ``booked`` in this order, each at the earliest start that is free."""
-    done = {booking.patient for booking in booked}
-    waiting = np.array([patient for patient in order if patient not in done], dtype=np.int64)
-    out = np.zeros((len(booked) + len(waiting), 4), np.int64)
-    out[: len(booked)] = np.reshape(booked, (-1, 4))
-    layout = layout_of(instance)
-    count = place_in_order(layout, waiting, layout.beds, layout.teams, skip, out, len(booked))
-    return as_bookings(out[:count])
+from mdcu.engine.board import Board
+from mdcu.engine.goal import most_patients
+from mdcu.instance import Instance
+from mdcu.supply import Booking
 
 
-def fifo(instance: Instance, *, skip: bool) -> list[Booking]:
-    """The thesis stops at the first patient who does not fit; ``skip`` goes on down the list."""
-    return book_in_order(instance, instance.queue, skip=skip)
+def fifo(instance: Instance, *, skip: bool, booked: Sequence[Booking] = ()) -> list[Booking]:
+    """Add patients to ``booked`` in the queue's order, each at the earliest start that is free.
+
+    The thesis stops at the first patient who does not fit; ``skip`` goes on down the list.
+    """
+    board = Board(most_patients(instance))
+    board.offer(booked)
+    return board.fill(instance.queue, skip=skip)

@@ -66,7 +66,7 @@ def genetic(goal: Goal, run: Run, settings: GeneticSettings) -> Attempt:
         pool[:size], fitness[:size] = pool[survivors], fitness[survivors]
 
     bookings = as_bookings(out[: decode(layout, best, spiss, out)])
-    return Attempt(goal.name_patients(goal.starts_of(bookings)))
+    return Attempt(goal.renamed([booking] for booking in bookings))
 
 
 def _tournaments(fitness: Ints, entrants: int, rng: np.random.Generator) -> Ints:

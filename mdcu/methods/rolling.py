@@ -1,6 +1,5 @@
 """The rolling horizon of section 5.5: solve a few days, keep the first, move on."""
 
-from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,10 +7,10 @@ from pydantic import Field, model_validator
 from cliniccore.errors import InputError
 from cliniccore.settings import Settings, Whole
 from mdcu.engine.attempt import Attempt, Run
-from mdcu.engine.goal import Goal, fullest_days_first, most_patients
-from mdcu.instance import Booking, Instance
-from mdcu.methods.fifo import book_in_order, fifo
+from mdcu.engine.goal import Goal, most_patients
+from mdcu.methods.fifo import fifo
 from mdcu.methods.thesis_milp import thesis_milp
+from mdcu.supply import Booking, supply_of
 
 
 class RollingSettings(Settings):
@@ -36,13 +35,11 @@ def rolling(goal: Goal, run: Run, settings: RollingSettings) -> Attempt:
     while first < instance.unit.days and waiting and not run.deadline.passed:
         days_left = instance.unit.days - first
         keep = days_left if days_left <= settings.window else stride
-        window = _window(instance, waiting, min(settings.window, days_left))
-        part = replace(run, deadline=run.deadline.share(keep / days_left))
-        by_patient = settings.model == "patient"
-        found = thesis_milp(
-            most_patients(window), part, fifo(window, skip=True), by_patient=by_patient
-        ).bookings
-        kept = [b for b in fullest_days_first(found) if b.day < keep]
+        unit = instance.unit.replace(days=min(settings.window, days_left))
+        window = most_patients(instance.only(waiting, supply_of(unit)))
+        start, by_patient = fifo(window.instance, skip=True), settings.model == "patient"
+        found = thesis_milp(window, run.share(keep / days_left), start, by_patient=by_patient)
+        kept = [b for b in window.tidied(found.bookings) if b.day < keep]
         bookings += [b._replace(patient=waiting[b.patient], day=first + b.day) for b in kept]
         done = {b.patient for b in kept}
         waiting = [patient for k, patient in enumerate(waiting) if k not in done]
@@ -51,17 +48,5 @@ def rolling(goal: Goal, run: Run, settings: RollingSettings) -> Attempt:
     notices: tuple[str, ...] = ()
     if first < instance.unit.days and waiting:
         notices = (f"Time ran out, so day {first + 1} and later were filled in list order.",)
-        bookings = book_in_order(instance, instance.queue, booked=bookings)
-    return Attempt(goal.name_patients(goal.starts_of(bookings)), notices=notices)
-
-
-def _window(instance: Instance, waiting: list[int], days: int) -> Instance:
-    used = {shape: k for k, shape in enumerate(sorted({instance.shape_of[p] for p in waiting}))}
-    return replace(
-        instance,
-        unit=instance.unit.replace(days=days),
-        patients=tuple(instance.patients[p] for p in waiting),
-        shapes=tuple(instance.shapes[shape] for shape in used),
-        shape_of=tuple(used[instance.shape_of[p]] for p in waiting),
-        waited=tuple(instance.waited[p] for p in waiting),
-    )
+        bookings = fifo(instance, skip=True, booked=bookings)
+    return Attempt(goal.renamed([booking] for booking in bookings), notices=notices)

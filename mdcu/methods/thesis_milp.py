@@ -6,7 +6,7 @@ from cliniccore.stopping import OutOfTime
 from mdcu.engine.attempt import Attempt, Run
 from mdcu.engine.goal import Goal
 from mdcu.engine.thesis_model import ThesisModel
-from mdcu.instance import Booking
+from mdcu.supply import Booking
 
 _NO_GAIN = "The MILP found no better plan within the time limit than the one it started from."
 

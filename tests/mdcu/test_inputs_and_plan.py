@@ -58,12 +58,6 @@ def test_bad_options_are_named(options, message):
         mdcu.solve(UNIT, [Patient("a", 30, requested=-1)], **options)
 
 
-@pytest.mark.parametrize("column", ["earliest", "due", "priority"])
-def test_a_constraint_that_cannot_be_honoured_is_refused(column):
-    with pytest.raises(InputError, match=f"column '{column}': no method can honour"):
-        mdcu.solve(UNIT, pd.DataFrame({"patient": ["a"], "infusion_minutes": 30, column: 2}))
-
-
 def test_rounding_and_overlong_treatments():
     plan = mdcu.solve(UNIT, [Patient("odd", 31), Patient("endless", 115)], method="fifo")
     assert plan.appointments[0].end == 45

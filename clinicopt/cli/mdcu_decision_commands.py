@@ -1,0 +1,170 @@
+"""``clinicopt mdcu ...``: the questions that a unit's manager asks."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from clinicopt.cli import common
+from clinicopt.cli.common import (
+    DateOrder,
+    Decimal,
+    Encoding,
+    Json,
+    Out,
+    Report,
+    Seed,
+    Sessions,
+    Sheet,
+    Threads,
+    TimeLimit,
+    given,
+)
+from clinicopt.cli.mdcu_commands import Objective, PlanFile, UnitFile, WaitlistFile, read_plan
+
+app = typer.Typer()
+
+DisruptionsFile = Annotated[Path, typer.Argument(metavar="DISRUPTIONS.toml")]
+
+
+@app.command()
+def stress(
+    unit: UnitFile,
+    waitlist: WaitlistFile,
+    plan: PlanFile,
+    disruptions: DisruptionsFile,
+    sessions: Sessions = 2000,
+    threads: Threads = None,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Simulate a plan with overruns, late arrivals and no-shows."""
+    common.check_outputs(out, report, waitlist, plan)
+    import mdcu
+
+    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    settings = mdcu.read_unit(unit)
+    with common.progress_bar() as progress:
+        result = mdcu.stress(
+            settings,
+            mdcu.read_waitlist(waitlist, **reading),
+            read_plan(plan, settings, reading),
+            mdcu.read_disruptions(disruptions),
+            sessions=sessions,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def buffers(
+    unit: UnitFile,
+    waitlist: WaitlistFile,
+    disruptions: DisruptionsFile,
+    overtime_risk: Annotated[
+        float, typer.Option(help="The share of days that may run over.")
+    ] = 0.1,
+    time_limit: TimeLimit = 60,
+    objective: Objective = None,
+    sessions: Sessions = 2000,
+    threads: Threads = None,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Find buffers that hold overtime down, and their cost in patients."""
+    common.check_outputs(out, report, waitlist)
+    import mdcu
+
+    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    with common.progress_bar() as progress:
+        result = mdcu.buffers(
+            mdcu.read_unit(unit),
+            mdcu.read_waitlist(waitlist, **reading),
+            mdcu.read_disruptions(disruptions),
+            overtime_risk=overtime_risk,
+            time_limit=time_limit,
+            objective=objective,
+            sessions=sessions,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def what_if(
+    unit: UnitFile,
+    waitlist: WaitlistFile,
+    clear: Annotated[
+        bool, typer.Option("--clear", help="Find the least staffing that books everyone.")
+    ] = False,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """What one more nurse, bed or hour buys; or the least staffing that clears the list."""
+    common.check_outputs(out, report, waitlist)
+    import mdcu
+
+    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    problem = mdcu.read_unit(unit), mdcu.read_waitlist(waitlist, **reading)
+    with common.progress_bar() as progress:
+        ask = mdcu.least_staffing if clear else mdcu.what_if
+        result = ask(*problem, time_limit=time_limit, seed=seed, progress=progress)
+    common.deliver(result, json, out, report)
+
+
+@app.command()
+def template(
+    unit: UnitFile,
+    mix: Annotated[Path, typer.Argument(metavar="MIX", help="A waiting list, or one with shares.")],
+    day: Annotated[str | None, typer.Option(help="Whose hours and roster to use.")] = None,
+    classes: Annotated[str | None, typer.Option(help="Longest minutes, like 60,120,240.")] = None,
+    time_limit: TimeLimit = 30,
+    seed: Seed = 0,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Make a reusable day of starts by length class."""
+    common.check_outputs(out, report, mix)
+    import mdcu
+
+    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    settings, tops = mdcu.read_unit(unit), common.items(classes)
+    with common.progress_bar() as progress:
+        result = mdcu.day_template(
+            settings,
+            mdcu.read_mix(mix, **reading),
+            day=settings.day_of(day) if day else None,
+            classes=[round(common.number(top, "--classes")) for top in tops] if tops else None,
+            time_limit=time_limit,
+            seed=seed,
+            progress=progress,
+        )
+    common.deliver(result, json, out, report)

@@ -1,0 +1,68 @@
+"""What goes wrong on the day: treatments that overrun, and patients who are late or absent."""
+
+import math
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from cliniccore.errors import InputError
+from cliniccore.files import FilePath
+from cliniccore.settings import Number, Probability, Settings
+from cliniccore.sim.distributions import MAX_CV, Distribution, Duration, fixed
+
+_Minutes = Annotated[Number, Field(gt=0, le=1440)]
+
+
+class Actual(Settings):
+    """How long treatments booked for so many minutes really take, from set-up to finishing."""
+
+    booked: _Minutes
+    mean: _Minutes
+    sd: Annotated[Number, Field(ge=0, le=1440)]
+
+
+class Disruptions(Settings):
+    """``durations`` gives real lengths by booked length; ``overrun`` is added to every infusion.
+
+    ``lateness`` is minutes after the appointment. Someone who is early waits for their time.
+    """
+
+    durations: tuple[Actual, ...] = ()
+    overrun: Duration | None = None
+    lateness: Distribution | None = None
+    no_show: Probability = 0
+
+    @model_validator(mode="after")
+    def _one_row_for_each_length(self) -> Self:
+        if len({row.booked for row in self.durations}) < len(self.durations):
+            raise InputError("durations: two rows have the same booked length. Remove one.")
+        return self
+
+    def infusion(self, booked: float, hands_on: float) -> Distribution:
+        """The real infusion time, ``overrun`` apart, of one with so much set-up and finishing.
+
+        Between the rows of ``durations`` it is interpolated, and beyond them scaled.
+        """
+        if not self.durations:
+            return fixed(booked)
+        lengths, means, deviations = np.array(
+            sorted((*dict(r).values(),) for r in self.durations)
+        ).T
+        scale = (booked + hands_on) / np.clip(booked + hands_on, lengths[0], lengths[-1])
+        mean = scale * np.interp(booked + hands_on, lengths, means) - hands_on
+        deviation = scale * np.interp(booked + hands_on, lengths, deviations)
+        if mean <= 0:
+            return fixed(0)
+        return Distribution(distribution="gamma", mean=mean, cv=min(deviation / mean, MAX_CV))
+
+    def allowance(self, booked: float, hands_on: float, deviations: float) -> float:
+        """The minutes to add to a booking to cover its mean and so many standard deviations."""
+        parts = [self.infusion(booked, hands_on), self.overrun or fixed(0)]
+        spread = math.hypot(*(part.deviation for part in parts))
+        return max(sum(part.expected for part in parts) + deviations * spread - booked, 0)
+
+
+def read_disruptions(path: FilePath) -> Disruptions:
+    """Read disruptions from a TOML file."""
+    return Disruptions.from_toml(path)

@@ -1,0 +1,109 @@
+"""The Python side of the compiled searches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cliniccore.stopping import Deadline
+from mdcu.engine import levelling, placing, squeeze
+from mdcu.engine.arrays import BEST, BOOKED, OVERLOAD, empty_state, task_of
+from mdcu.engine.goal import Goal
+from mdcu.supply import Booking
+
+_MOVES_BETWEEN_CLOCK_CHECKS = 2000
+_SETTLING_PATIENCE = 8
+_LEVELLING_MOVES = 200  # between looks at the clock
+_QUIET_ROUNDS = 10  # of one move for each visit
+_TIE_BREAK = 1e-6
+
+
+class Board:
+    """A plan in hand, and the best valid plan seen."""
+
+    def __init__(self, goal: Goal, seed: int = 0) -> None:
+        self._goal, self._rng = goal, np.random.default_rng(seed)
+        self._task = task_of(goal)
+        self._state = empty_state(self._task)
+
+    @property
+    def score(self) -> float:
+        """The best plan's, by the goal."""
+        return float(self._state.tally[BEST]) - self._goal.due_weight * self._goal.least_due
+
+    @property
+    def patients(self) -> int:
+        """In the plan in hand."""
+        return int(self._state.tally[BOOKED])
+
+    @property
+    def overloaded(self) -> bool:
+        return bool(self._state.tally[OVERLOAD])
+
+    def offer(self, bookings: Sequence[Booking]) -> None:
+        """Go on from these, which may overload the unit or leave slot and place to be chosen."""
+        rows = np.array(bookings, dtype=np.int64).reshape(-1, 6)
+        fullest = int(np.bincount(rows[:, 1], minlength=1).max())
+        if fullest > self._state.visits.shape[1]:
+            best, self._state = self._best(), empty_state(self._task, fullest)
+            self.offer(best)
+        order = np.lexsort((rows[:, 2] < 0, rows[:, 3] < 0, rows[:, 1]))
+        placing.set_plan(self._task, self._state, rows[order])
+        if not self.overloaded:
+            placing.record(self._task, self._state)
+
+    def fill(self, order: Sequence[int], *, skip: bool = True) -> list[Booking]:
+        """Add patients in this order to the valid plan in hand, and return it."""
+        first = np.zeros((len(self._task.phases), len(self._state.counts)), np.int64)
+        placing.fill(self._task, self._state, np.array(order, dtype=np.int64), skip, first)
+        placing.record(self._task, self._state)
+        return _bookings(self._state.visits, self._state.counts)
+
+    def run(self, moves: int, patience: int, bound: float, deadline: Deadline) -> None:
+        """Search until the moves or the time are spent, or no better score is below ``bound``."""
+        goal = self._goal
+        enough = bound - goal.step * (1 - 1e-4) + goal.due_weight * goal.least_due
+        while moves > 0 and self._state.tally[BEST] < enough and not deadline.passed:
+            chunk = min(moves, _MOVES_BETWEEN_CLOCK_CHECKS)
+            squeeze.search(self._task, self._state, chunk, patience, enough, self._rng)
+            moves -= chunk
+
+    def repair(self, moves: int, patience: int, deadline: Deadline) -> None:
+        """Search only until the plan in hand is valid."""
+        while moves > 0 and self.overloaded and not deadline.passed:
+            chunk = min(moves, _MOVES_BETWEEN_CLOCK_CHECKS)
+            squeeze.search(self._task, self._state, chunk, patience, -np.inf, self._rng)
+            moves -= chunk
+        if not self.overloaded:
+            placing.record(self._task, self._state)
+
+    def settle(self) -> None:
+        """Make the plan in hand valid at once, by dropping patients."""
+        while self.overloaded:
+            squeeze.search(self._task, self._state, 10**6, _SETTLING_PATIENCE, -np.inf, self._rng)
+        placing.record(self._task, self._state)
+
+    def level(self, aims: Sequence[str], deadline: Deadline) -> list[Booking]:
+        """Even out the valid plan in hand by ``workload`` or ``occupancy``, the first first."""
+        task, state = self._task, self._state
+        rank = {aim: _TIE_BREAK**k for k, aim in enumerate(aims)}
+        slots = state.load.shape[2]
+        weights = np.array([slots * rank.get("workload", 0), rank.get("occupancy", 0)], float)
+        slopes, quiet = np.zeros((3, max(slots + 1, task.teams))), 0
+        while quiet < _QUIET_ROUNDS * max(state.counts.sum(), 200) and not deadline.passed:
+            fall = levelling.level(task, state, weights, slopes, _LEVELLING_MOVES, self._rng)
+            quiet = 0 if fall > _TIE_BREAK / 2 else quiet + _LEVELLING_MOVES
+        return _bookings(state.visits, state.counts)
+
+    def _best(self) -> list[Booking]:
+        return _bookings(self._state.best_visits, self._state.best_counts)
+
+    def best(self) -> list[Booking]:
+        return self._goal.tidied(self._best())
+
+
+def _bookings(visits: np.ndarray, counts: np.ndarray) -> list[Booking]:
+    return [
+        Booking(patient, day, *spot)
+        for day, count in enumerate(counts)
+        for patient, *spot in visits[day, :count].tolist()
+    ]
