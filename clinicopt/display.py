@@ -2,17 +2,37 @@
 
 import pandas as pd
 
-_SHARES = ("_risk", "_risk_half_width", "_share", "no_show", "utilisation")
+_SHARES = ("_risk", "_share", "no_show", "utilisation")
 
 
 def as_text(frame: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({name: _column(str(name), frame[name]) for name in frame.columns})
+    """Cells as text. A column of half-widths is folded into the one before it, after a \u00b1."""
+    columns: dict[str, list[str]] = {}
+    last, form = "", "{}"
+    for name in map(str, frame.columns):
+        if last and name in ("half_width", f"{last}_half_width"):
+            pairs = zip(columns[last], _cells(frame[name], form), strict=True)
+            columns[last] = [
+                f"{mean}\u00a0\u00b1\u00a0{half}" if half else mean for mean, half in pairs
+            ]
+        else:
+            estimated = f"{name}_half_width" in frame
+            last, form = name, _form(name, frame[name], estimated)
+            columns[name] = _cells(frame[name], form)
+    return pd.DataFrame(columns)
 
 
-def _column(name: str, values: pd.Series) -> list[str]:
-    form = "{}"
-    if pd.api.types.is_float_dtype(values):
-        form = "{:,.3f}" if values.abs().max() < 1 else "{:,.2f}"
-        form = "{:,.0f}" if (values.dropna() % 1 == 0).all() else form
-        form = "{:.1%}" if name.endswith(_SHARES) else form
+def _form(name: str, values: pd.Series, estimated: bool) -> str:
+    if not pd.api.types.is_float_dtype(values):
+        return "{}"
+    if name.endswith(_SHARES):
+        return "{:.1%}"
+    if name == "p_value":
+        return "{:.2g}"
+    if not estimated and (values.dropna() % 1 == 0).all():
+        return "{:,.0f}"
+    return "{:,.3f}" if values.abs().max() < 1 else "{:,.2f}"
+
+
+def _cells(values: pd.Series, form: str) -> list[str]:
     return ["" if pd.isna(value) else form.format(value) for value in values]

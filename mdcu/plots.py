@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from cliniccore import plotting
@@ -61,9 +62,14 @@ def _gantt(
     for phase in (1, 0, 2):  # infusions first, so that they lie underneath
         name, colour = list(_PHASES.items())[phase]
         left, right = times[:, phase], times[:, phase + 1]
-        ax.barh(rows[phase], right - left, heights[phase], left, color=colour, label=name)
-        for bar in ax.containers[-1]:
-            bar.set(edgecolor="white", linewidth=0.4 * (heights[phase] == max(heights)))
+        top = np.array(rows[phase]) - heights[phase] / 2
+        bottom = top + heights[phase]
+        corners = np.transpose(
+            [(left, top), (right, top), (right, bottom), (left, bottom)], (2, 0, 1)
+        )
+        edge = 0.4 * (heights[phase] == max(heights))
+        bars = PolyCollection(list(corners), fc=colour, ec="white", lw=edge, label=name)
+        ax.add_collection(bars)
 
 
 def _rows(ax: Axes, name: str, count: int) -> None:
@@ -79,7 +85,8 @@ def _by_bed(plan: Plan, day: int, ax: Axes | None) -> Axes:
         room = int((finishes - infuses) / (closes - opens) * 150)  # characters that fit
         if unit.places <= 50 and (room >= len(a.patient) or room >= 10):
             name = plotting.label(a.patient, room)
-            ax.text((infuses + finishes) / 2, a.bed, name, ha="center", va="center", fontsize=6.5)
+            middle = (infuses + finishes) / 2
+            ax.text(middle, a.bed, name, ha="center", va="center", fontsize=6.5, in_layout=False)
     name = "Bed" if unit.beds else "Chair"
     if unit.beds and unit.chairs:
         name = f"Bed (to {unit.beds}) or chair"
@@ -130,7 +137,9 @@ def _occupancy(plan: Plan, day: int, ax: Axes | None) -> Axes:
     for name, level, limit, colour in series:
         ax.stairs(level, minutes, color=colour, linewidth=1.5, label=name)
         label = f"{name.split()[0]} available"
-        ax.stairs(limit, minutes, baseline=None, color=colour, linestyle=":", label=label)
+        ax.stairs(
+            limit, minutes, baseline=None, color=colour, linestyle=":", linewidth=1.5, label=label
+        )
     ax.set_ylim(0, max(unit.places, unit.nurses) * 1.1)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     return ax

@@ -20,6 +20,7 @@ from mdcu.stages import Solution, compile_kernels, renumbered, run_stages
 from mdcu.unit import Unit
 from mdcu.waitlist import Patient, Waitlist, WaitlistLike, as_waitlist
 
+_URGENCY = ("dropped", "moved", "added", "cancelled", "reassigned")
 _Visits = dict[str, list[Appointment]]
 
 
@@ -31,6 +32,7 @@ def replan(
     add: WaitlistLike = (),
     cancel: Iterable[str] = (),
     from_day: int | dt.date = 1,
+    moves_per_drop: int = 10,
     time_limit: float = 30,
     objective: str | None = None,
     allow_missed: bool = False,
@@ -52,8 +54,11 @@ def replan(
         Patients to put on the list, and identifiers to take off it.
     from_day
         Earlier days are past, and stay as they are.
+    moves_per_drop
+        Taking a patient's booking away is as bad as moving this many visits.
     """
     real_number("time_limit", time_limit, 0)
+    whole_number("moves_per_drop", moves_per_drop, 1, 10_000)
     first = whole_number("from_day", unit.day_of(from_day), 1, unit.days)
     before: _Visits = defaultdict(list)
     for appointment in sorted(as_appointments(booked, unit), key=lambda a: (a.day, a.start)):
@@ -63,7 +68,7 @@ def replan(
     past = {
         p.patient: [a for a in before.get(p.patient, ()) if a.day < first] for p in listed.patients
     }
-    ahead = {name: [a for a in visits if a.day >= first] for name, visits in before.items()}
+    ahead = {name: visits[len(past.get(name, ())) :] for name, visits in before.items()}
     future = Waitlist(tuple(_still_to_come(listed, past)), listed.notices)
     remaining = unit.replace(closed=[*unit.closed, *range(1, first)])
 
@@ -71,7 +76,7 @@ def replan(
     with stop_on_interrupt():
         run = new_run(listed, time_limit, seed, solver, progress)
         instance = build_instance(remaining, future, first)
-        solution = _mend_and_fill(request, instance, ahead, run, allow_missed)
+        solution = _mend_and_fill(request, instance, ahead, moves_per_drop, run, allow_missed)
         plan = written_up(
             request, instance, future, solution, run, [a for v in ahead.values() for a in v]
         )
@@ -81,12 +86,18 @@ def replan(
         (a for visits in past.values() for a in visits), key=lambda a: (a.day, a.start)
     )
     appointments, names = (*history, *plan.appointments), {p.patient for p in listed.patients}
-    notices = list(plan.notices)
+    changes, notices = list(_changes(ahead, plan.appointments, names)), list(plan.notices)
     if history and (faults := [v for v in check(unit, listed, appointments) if v.rule != "missed"]):
         notices.append(f"The days before day {first} stay as they were, although: {faults[0]}")
+    if shortened := [
+        c.patient
+        for c in changes
+        if c.was and c.now and c.now.end - c.now.start < c.was.end - c.was.start
+    ]:
+        notices.append(f"Now booked for less time, as the list gives it: {listing(shortened)}.")
     update = {
         "appointments": appointments,
-        "changes": tuple(_changes(ahead, plan.appointments, names)),
+        "changes": tuple(sorted(changes, key=lambda c: (_URGENCY.index(c.change), c.patient))),
         "value": value_of(unit, listed, appointments, request.objective),
         "fairness": None,
         "notices": tuple(notices),
@@ -128,10 +139,15 @@ def _still_to_come(listed: Waitlist, past: _Visits) -> Iterator[Patient]:
 
 
 def _mend_and_fill(
-    request: Request, instance: Instance, ahead: _Visits, run: Run, allow_missed: bool
+    request: Request,
+    instance: Instance,
+    ahead: _Visits,
+    moves_per_drop: int,
+    run: Run,
+    allow_missed: bool,
 ) -> Solution:
     due = due_first(instance, run, allow_missed)
-    kept = fewest_moves(instance, ahead, due.bookings, run.share(0.7))
+    kept = fewest_moves(instance, ahead, due.bookings, moves_per_drop, run.share(0.7))
     taken = {booking.patient for booking in kept.bookings}
     left = instance.supply.left_after((instance.needs[b.patient].shape, b) for b in kept.bookings)
     rest = [p for p in range(len(instance.patients)) if p not in taken]

@@ -136,8 +136,11 @@ class Staffing(Result):
 
     def summary(self) -> str:
         text = f"The list is cleared by {counted(self.nurses, 'nurse')}; today there are "
-        text += f"{self.unit.nurses}. It cannot be done with "
-        text += "fewer." if self.nurses_bound == self.nurses else f"under {self.nurses_bound}."
+        text += f"{self.unit.nurses}. "
+        if self.nurses_bound == self.nurses:
+            text += "It cannot be done with fewer."
+        else:
+            text += f"The search did not settle whether as few as {self.nurses_bound} would do."
         if self.beds > self.unit.beds:
             text += (
                 f" Nurses alone do not clear it: it takes {self.beds} beds, not {self.unit.beds}."

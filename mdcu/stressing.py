@@ -18,6 +18,7 @@ from cliniccore.parallel import threaded
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, Moments
 from cliniccore.stopping import Progress
+from cliniccore.wording import counted
 from mdcu import simulation
 from mdcu.appointments import Appointment, PlanLike, as_appointments
 from mdcu.checker import check
@@ -64,11 +65,11 @@ class Stress(Strain, Result):
     unit: Unit
 
     def summary(self) -> str:
-        risk = self.overtime_risk
+        risk, places = self.overtime_risk, counted(self.unit.places, "place")
         return (
             f"{risk.mean:.1%} \u00b1 {risk.half_width:.1%} of days run past closing, and overtime "
             f"averages {self.overtime} minutes a day. A patient waits {self.wait} minutes. At the "
-            f"peak, {self.peak_present} patients are there for {self.unit.places} places."
+            f"peak, {self.peak_present} patients are there for {places}."
         )
 
     def to_frame(self) -> pd.DataFrame:

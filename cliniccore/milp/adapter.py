@@ -19,6 +19,7 @@ def solve(
     solver: str = "highs",
     warm_start: bool = False,
     relax: bool = False,
+    interior: bool = False,
     absolute_gap: float = 1e-6,
     relative_gap: float = 0.0,
     seed: int = 0,
@@ -36,6 +37,9 @@ def solve(
         Start from the variables' present values. HiGHS completes those left unset.
     relax
         Solve the linear relaxation.
+    interior
+        Have HiGHS use its interior-point method, which is far quicker on some models. An LP's
+        solution then need not be a vertex, and its bound is widened by the method's tolerance.
     absolute_gap, relative_gap
         When to call a solution optimal. An absolute gap below 1 proves an integer objective.
     options
@@ -43,7 +47,9 @@ def solve(
     """
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
     began = deadline.elapsed
-    request = Request(warm_start, relax, absolute_gap, relative_gap, seed, dict(options or {}))
+    request = Request(
+        warm_start, relax, interior, absolute_gap, relative_gap, seed, dict(options or {})
+    )
     with stop_on_interrupt():
         if solver == "highs":
             outcome = solve_with_highs(model, request, deadline)

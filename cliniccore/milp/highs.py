@@ -5,6 +5,7 @@ start value left unset, so the rows are handed to highspy here.
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -17,6 +18,7 @@ from cliniccore.milp.outcome import Outcome, Request, Status
 from cliniccore.stopping import Deadline, OutOfTime
 
 _Ended = highspy.HighsModelStatus
+_INTERIOR_TOLERANCE = 1e-7  # ten times the relative gap at which HiGHS stops
 
 
 class _Matrix:
@@ -91,6 +93,11 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
     highs.silent()
     if highs.passModel(matrix.to_highs(integer)) == highspy.HighsStatus.kError:
         raise InputError("HiGHS rejected the model. Look for infinite or huge coefficients.")
+    if request.interior and any(integer):
+        highs.setOptionValue("mip_lp_solver", "ipm")  # an older HiGHS goes without
+    elif request.interior:
+        highs.setOptionValue("solver", "ipm")
+        highs.setOptionValue("run_crossover", "choose")
     _configure(highs, request, deadline)
     if request.warm_start:
         known = [i for i, variable in enumerate(matrix.variables) if variable.value is not None]
@@ -101,6 +108,9 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
         highs.setOptionValue("presolve", "off")  # presolve cannot tell which
         highs.run()
     outcome = _outcome(highs, any(integer))
+    if request.interior and not any(integer) and outcome.bound is not None:
+        slack = _INTERIOR_TOLERANCE * (1 + abs(outcome.bound))
+        outcome = replace(outcome, bound=outcome.bound + (slack if matrix.maximise else -slack))
     if outcome.has_solution:
         solution = highs.getSolution().col_value
         for variable, value, whole in zip(matrix.variables, solution, integer, strict=True):

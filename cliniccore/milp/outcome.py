@@ -35,6 +35,7 @@ class Request:
 
     warm_start: bool
     relax: bool
+    interior: bool
     absolute_gap: float
     relative_gap: float
     seed: int

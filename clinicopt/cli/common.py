@@ -59,7 +59,7 @@ def check_outputs(out: Path | None, report: Path | None, *inputs: Path | None) -
 
 
 def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c in "\n " else " " for c in text)
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def print_error(text: str) -> None:

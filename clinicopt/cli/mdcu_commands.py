@@ -144,6 +144,7 @@ def replan(
         list[str] | None, typer.Option(help="NURSE, or NURSE=DAY,DAY. Repeat for more.")
     ] = None,
     from_day: Annotated[str, typer.Option(help="A date or number. Earlier days are past.")] = "1",
+    moves_per_drop: Annotated[int, typer.Option(help="Moves that are as bad as one drop.")] = 10,
     time_limit: TimeLimit = 30,
     objective: Objective = None,
     allow_missed: AllowMissed = False,
@@ -176,6 +177,7 @@ def replan(
             add=mdcu.read_waitlist(add, **reading | {"sheet": None}) if add else (),
             cancel=cancel or (),
             from_day=first,
+            moves_per_drop=moves_per_drop,
             time_limit=time_limit,
             objective=objective,
             allow_missed=allow_missed,

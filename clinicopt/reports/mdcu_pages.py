@@ -1,6 +1,8 @@
 """The reports on an infusion unit."""
 
-from functools import partial, singledispatch
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import mdcu
 from cliniccore.wording import counted
@@ -9,8 +11,19 @@ from clinicopt.reports.page import Page, Section
 MOST_DAYS_DRAWN = 10
 
 
-@singledispatch
-def page_for(plan: mdcu.Plan) -> Page:
+def page_for(result: Any) -> Page:
+    pages: dict[type, Callable[[Any], Page]] = {
+        mdcu.Plan: _plan,
+        mdcu.Stress: _stress,
+        mdcu.Buffers: _buffers,
+        mdcu.WhatIf: _what_if,
+        mdcu.Staffing: _staffing,
+        mdcu.DayTemplate: _template,
+    }
+    return pages[type(result)](result)
+
+
+def _plan(plan: mdcu.Plan) -> Page:
     proof = "is proven best" if plan.status == "optimal" else "is the best that was found"
     about = (
         f"{_about(plan.unit)} The method {plan.method} took {plan.seconds:.1f} seconds. The plan "
@@ -37,10 +50,9 @@ def page_for(plan: mdcu.Plan) -> Page:
     return Page("Infusion schedule", plan.summary(), sections, plan.notices)
 
 
-@page_for.register
 def _stress(stress: mdcu.Stress) -> Page:
     text = (
-        f"{_about(stress.unit)} Each day was simulated {stress.sessions:,} times, and \u00b1 gives a "
+        f"{_about(stress.unit)} Each day was simulated {stress.sessions:,} times; \u00b1 gives a "
         "95% confidence interval. Waiting is for a place or a nurse. Peak occupancy counts the "
         "places in use, and peak present also counts those who wait for one."
     )
@@ -48,11 +60,10 @@ def _stress(stress: mdcu.Stress) -> Page:
     return Page("Stress test", stress.summary(), [section.table(stress.to_frame())], stress.notices)
 
 
-@page_for.register
 def _buffers(found: mdcu.Buffers) -> Page:
     text = (
         "Padding books each treatment for longer, and so also shortens waits. The margin keeps the "
-        f"end of the day free. The aim was a risk of at most {found.overtime_risk:.0%}. The figures "
+        f"end of the day free. The aim was a risk of at most {found.overtime_risk:.0%}. Figures "
         f"come from {found.sessions:,} fresh simulations of each day, with 95% intervals."
     )
     options = Section("The options", [text]).picture("The chosen one is blue.", found.plot, 3.4)
@@ -61,24 +72,21 @@ def _buffers(found: mdcu.Buffers) -> Page:
     return Page("Buffers against overtime", found.summary(), sections, found.notices)
 
 
-@page_for.register
 def _what_if(found: mdcu.WhatIf) -> Page:
     text = (
-        f"{_about(found.unit)} No plan books more than its bound. Missed counts due dates. An added "
-        "nurse has every skill and works whenever the unit is open."
+        f"{_about(found.unit)} No plan books more than its bound. Missed counts due dates. An "
+        "added nurse has every skill and works whenever the unit is open."
     )
     section = Section("The options", [text]).picture("What each addition buys.", found.plot, 3)
     return Page("What if", found.summary(), [section.table(found.to_frame())], found.notices)
 
 
-@page_for.register
 def _staffing(found: mdcu.Staffing) -> Page:
     sections = [Section("Today, and needed", [_about(found.unit)]).table(found.to_frame())]
     sections += [Section("Workload").table(found.plan.workload()), _days(found.plan)]
     return Page("Staffing to clear the list", found.summary(), sections, found.notices)
 
 
-@page_for.register
 def _template(template: mdcu.DayTemplate) -> Page:
     unit, tables = template.plan.unit, template.tables()
     height = min(1.6 + 0.25 * unit.places, 13)

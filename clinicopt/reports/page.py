@@ -36,12 +36,12 @@ class Section:
         return self
 
     def table(self, frame: pd.DataFrame) -> "Section":
-        shown = frame.head(MOST_ROWS)
+        shown = as_text(frame.head(MOST_ROWS))
         self.tables.append(
             {
-                "columns": [str(column).replace("_", " ") for column in frame.columns],
-                "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes],
-                "rows": [[*row] for row in as_text(shown).itertuples(index=False)],
+                "columns": [str(column).replace("_", " ") for column in shown.columns],
+                "numeric": [pd.api.types.is_numeric_dtype(frame[name]) for name in shown.columns],
+                "rows": [[*row] for row in shown.itertuples(index=False)],
                 "omitted": len(frame) - len(shown),
             }
         )

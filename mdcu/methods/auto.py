@@ -21,10 +21,10 @@ from mdcu.engine.goal import Goal
 from mdcu.engine.rounding import deal_out
 from mdcu.supply import COVER, Booking
 
-_LP_VARIABLES_PER_SECOND = 500  # of the time limit: what keeps the LP to a small share of it
-_LEAST_LP_VARIABLES, _MOST_LP_VARIABLES = 4_000, 40_000
-_MOST_POOLED_VARIABLES = 12_000
-_MOST_EXACT_VARIABLES = 15_000
+# A model is tried only if it is small enough to be of use in the time that is left.
+_ALWAYS_VARIABLES = 4_000
+_LP_VARIABLES_PER_SECOND, _MOST_LP_VARIABLES = 1_000, 40_000
+_MILP_VARIABLES_PER_SECOND, _MOST_MILP_VARIABLES = 600, 15_000
 _QUICK_MOVES, _QUICK_PATIENCE = 30_000, 3_000
 _LONG_MOVES, _LONG_PATIENCE = 1_000_000, 50_000
 _REPLANNING_PATIENCE = 200  # few visits may move, so the search soon runs out of ideas
@@ -58,12 +58,20 @@ def auto(
 
 def upper_bound(goal: Goal, run: Run) -> float:
     """A bound on the goal's score, without a search."""
+    relaxed = _relaxation(goal, _groups(goal, run.deadline)[0], run)
+    return relaxed[1] if relaxed else _bed_time_bound(goal)
+
+
+def _relaxation(goal: Goal, groups: Groups, run: Run) -> tuple[FlowModel, float] | None:
+    """The solved LP and its bound, if there is time."""
     with suppress(OutOfTime):
-        model = FlowModel(goal, _groups(goal, run.deadline)[0], run.deadline).model
-        outcome = milp.solve(model, time_limit=run.deadline, solver=run.solver, relax=True)
-        if outcome.bound is not None:
-            return outcome.bound
-    return _bed_time_bound(goal)
+        built = FlowModel(goal, groups, run.deadline)
+        outcome = milp.solve(
+            built.model, time_limit=run.deadline, solver=run.solver, relax=True, interior=True
+        )
+        if outcome.status == milp.Status.OPTIMAL and outcome.bound is not None:
+            return built, outcome.bound
+    return None
 
 
 def _bed_time_bound(goal: Goal) -> float:
@@ -84,8 +92,8 @@ def _groups(goal: Goal, deadline: Deadline) -> list[Groups]:
     """A coarse way to merge the days, and a finer one if there is time for it."""
     instance, starts = goal.instance, _starts_a_day(goal)
     budget = min(deadline.remaining * _LP_VARIABLES_PER_SECOND, _MOST_LP_VARIABLES)
-    coarse = merged_days(instance, _LEAST_LP_VARIABLES // starts, by_period=False)
-    most = int(max(budget, _LEAST_LP_VARIABLES) // starts)
+    coarse = merged_days(instance, _ALWAYS_VARIABLES // starts, by_period=False)
+    most = int(max(budget, _ALWAYS_VARIABLES) // starts)
     fine = merged_days(instance, most, by_period=instance.calendar_matters or bool(goal.day_cost))
     return [coarse] if len(fine) <= len(coarse) else [coarse, fine]
 
@@ -146,19 +154,17 @@ class _Search:
     def relax(self) -> None:
         solved = None
         for groups in _groups(self.goal, self.run.deadline):
-            deadline = self.run.deadline.share(0.4 if solved else 0.7)
-            with suppress(OutOfTime):
-                relaxed = FlowModel(self.goal, groups, deadline)
-                outcome = milp.solve(
-                    relaxed.model, time_limit=deadline, solver=self.run.solver, relax=True
-                )
-                if outcome.status == milp.Status.OPTIMAL:
-                    self._tighten(outcome.bound)
-                    solved = relaxed
+            if relaxed := _relaxation(self.goal, groups, self.run.share(0.4 if solved else 0.7)):
+                solved = relaxed[0]
+                self._tighten(relaxed[1])
             if self.done:
                 return
         if solved:
             self.mend(deal_out(solved))
+
+    def _worth_trying(self, variables: int) -> bool:
+        budget = self.run.deadline.remaining * _MILP_VARIABLES_PER_SECOND
+        return variables <= np.clip(budget, _ALWAYS_VARIABLES, _MOST_MILP_VARIABLES)
 
     def _solve_whole(self, exact: bool) -> None:
         goal, deadline = self.goal, self.run.deadline.share(0.5)
@@ -169,6 +175,7 @@ class _Search:
             time_limit=deadline,
             solver=self.run.solver,
             warm_start=True,
+            interior=True,
             absolute_gap=goal.step * 0.99,
             relative_gap=_WAITING_GAP / 2 if goal.day_cost else 0,
             seed=self.run.seed,
@@ -178,14 +185,14 @@ class _Search:
             self.board.offer(built.bookings())
 
     def pool(self) -> None:
-        if self.variables <= _MOST_POOLED_VARIABLES:
+        if self._worth_trying(self.variables):
             self._solve_whole(exact=False)
             self._search(min(_LONG_MOVES, 300 * self.variables), _LONG_PATIENCE)
 
     def choose_teams(self) -> None:
         unit, teams = self.goal.instance.unit, self.goal.instance.supply.teams
         choices = teams * (1 if unit.same_nurse else 2) + bool(unit.chairs)
-        if (teams > 1 or unit.chairs) and self.variables * choices <= _MOST_EXACT_VARIABLES:
+        if (teams > 1 or unit.chairs) and self._worth_trying(self.variables * choices):
             self._solve_whole(exact=True)
 
     def use_remaining_time(self) -> None:

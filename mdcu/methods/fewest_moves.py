@@ -12,8 +12,6 @@ from mdcu.instance import Instance
 from mdcu.methods.auto import auto
 from mdcu.supply import BEDS, CHAIRS, Booking
 
-MOVES_PER_DROP = 20  # losing a booking is as bad as moving this many visits
-
 
 class Mended(NamedTuple):
     bookings: list[Booking]
@@ -21,7 +19,11 @@ class Mended(NamedTuple):
 
 
 def fewest_moves(
-    whole: Instance, booked: Mapping[str, Sequence[Appointment]], due: list[Booking], run: Run
+    whole: Instance,
+    booked: Mapping[str, Sequence[Appointment]],
+    due: list[Booking],
+    moves_per_drop: int,
+    run: Run,
 ) -> Mended:
     """``due`` is a valid plan for those who are due; no fewer of them are booked."""
     chosen = [
@@ -38,7 +40,7 @@ def fewest_moves(
     values, homes, hint = [], {}, []
     for p, (patient, need) in enumerate(zip(instance.patients, instance.needs, strict=True)):
         visits = [a for a in booked.get(patient.patient, ()) if 1 <= a.day <= whole.unit.days]
-        values.append(MOVES_PER_DROP * bool(booked.get(patient.patient)))
+        values.append(moves_per_drop * bool(booked.get(patient.patient)))
         own = {}
         for a in visits:
             slot, spare = divmod(a.start, whole.unit.slot_minutes)
@@ -54,8 +56,40 @@ def fewest_moves(
             hint += fallback[p]
     goal = Goal(instance, values, least_due=len({b.patient for b in start}), homes=homes)
     found = auto(goal, run, start, hint)
-    bookings = [Booking(chosen[b.patient], *b[1:]) for b in found.bookings]
+    bookings = [
+        Booking(chosen[b.patient], *b[1:]) for b in _as_before(instance, found.bookings, homes)
+    ]
     return Mended(bookings, goal.reaches(goal.score(found.bookings), found.bound))
+
+
+def _as_before(
+    instance: Instance, bookings: list[Booking], homes: Mapping[int, Sequence[Booking]]
+) -> list[Booking]:
+    """Give back the old place and nurses of each visit that kept its time, where there is room."""
+    supply, shapes = instance.supply, [need.shape for need in instance.needs]
+    old = {home[:3]: home for own in homes.values() for home in own if home.place >= 0}
+    left = supply.left_after((shapes[b.patient], b) for b in bookings)
+
+    def count(booking: Booking, sign: int) -> bool:
+        rows = [
+            left[booking.day, r, b:e] for r, b, e in supply.uses(shapes[booking.patient], booking)
+        ]
+        for row in rows:
+            row -= sign
+        return all((row >= 0).all() for row in rows)
+
+    bookings, changing = list(bookings), True
+    while changing:
+        changing = False
+        for k, booking in enumerate(bookings):
+            if (home := old.get(booking[:3], booking)) != booking:
+                count(booking, -1)
+                if count(home, 1):
+                    bookings[k], changing = home, True
+                else:
+                    count(home, -1)
+                    count(booking, 1)
+    return bookings
 
 
 def _as_booked(instance: Instance, timed: Booking, a: Appointment) -> Booking:

@@ -64,3 +64,38 @@ def test_help_imports_nothing_heavy():
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert "typer" in imported
     assert not {"numpy", "pandas", "numba", "pyomo", "matplotlib"} & set(imported)
+
+
+def test_a_rostered_unit_from_plan_to_replan_and_stress(cli, monkeypatch):
+    cli("example", "rostered-unit", "rostered")
+    monkeypatch.chdir("rostered")
+    files, quick = ("unit.toml", "waitlist.csv"), ("--time-limit", 0.5, "--json")
+    plan = cli("mdcu", "solve", *files, *quick, "--balance", "workload", "--out", "plan.xlsx").json
+    assert cli("mdcu", "check", *files, "plan.xlsx").code == 0
+    changes = ("--off", "n2=2027-01-12,10", "--from-day", "2027-01-08", "--cancel", "S400")
+    new = cli("mdcu", "replan", *files, "plan.xlsx", *changes, *quick, "--allow-missed").json
+    assert not [a for a in new["appointments"] if a["day"] in (9, 10) and a["setup_nurse"] == 2]
+    past = [
+        [a for a in p["appointments"] if a["day"] < 5 and a["patient"] != "S400"]
+        for p in (plan, new)
+    ]
+    assert sorted(past[0], key=str) == sorted(past[1], key=str)
+    options = ("--sessions", 20, "--json", "--report", "stress.html")
+    stress = cli("mdcu", "stress", *files, "plan.xlsx", "disruptions.toml", *options).json
+    assert [day["day"] for day in stress["days"]] == [1, 2, 3, 4, 5, 9, 10, 11, 12]
+    refused = cli("mdcu", "solve", *files, "--method", "genetic")
+    assert (refused.code, "cannot honour closed, hours, roster" in refused.err) == (2, True)
+
+
+def test_the_managers_commands_and_a_missed_due_date(cli, tmp_path):
+    (tmp_path / "u.toml").write_text('nurses=1\nbeds=1\ndays=1\nopens="08:00"\ncloses="10:00"')
+    (tmp_path / "w.csv").write_text("patient,infusion_minutes,due\na,50,1\nb,50,1\nc,50,1\n")
+    (tmp_path / "d.toml").write_text("overrun = 10")
+    files, report = ("u.toml", "w.csv"), ("--json", "--report", "r.html", "--out", "o.xlsx")
+    short = cli("mdcu", "solve", *files)
+    assert (short.code, "c: no bed is free" in short.err) == (3, True)
+    assert cli("mdcu", "solve", *files, "--allow-missed", *report).json["missed"] == ["c"]
+    assert cli("mdcu", "what-if", *files, *report).json["options"][-1]["missed"] == 0
+    assert cli("mdcu", "what-if", *files, "--clear", *report).json["beds"] == 2
+    assert cli("mdcu", "template", *files, *report).json["classes"][0]["starts"] == 2
+    assert cli("mdcu", "buffers", *files, "d.toml", *report).json["plan"]["scheduled"] == 1

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import mdcu
 from mdcu import Patient, Shift, Unit
-from mdcu.methods.fewest_moves import MOVES_PER_DROP
 from tests.mdcu.brute_force import all_plans
 
 MONDAY = dt.date(2027, 1, 4)
@@ -140,7 +139,7 @@ def test_replanning_disturbs_the_fewest(case, day, nurse_off):
 
     def kept(patient, visits):
         before = had[patient.patient]
-        return MOVES_PER_DROP * bool(before) + len(before.intersection(visits))
+        return 10 * bool(before) + len(before.intersection(visits))
 
     missed, plans = fewest_missed(unit, patients, all_plans(unit, patients, kept))
     new = mdcu.replan(unit, patients, old.to_frame(), allow_missed=True)
