@@ -103,6 +103,13 @@ def test_plots_show_the_plan(plan):
     for kind in ("beds", "nurses"):
         ax = plan.plot(kind, day=2)
         ax.figure.canvas.draw()  # "$a^$" would fail here if it were read as maths
-        assert sorted(bar.get_width() for bar in ax.patches) == [5, 5, 5, 5, 90, 90]
+        assert sorted(bar.get_extents().width for c in ax.collections for bar in c.get_paths()) == [
+            5,
+            5,
+            5,
+            5,
+            90,
+            90,
+        ]
     assert plan.plot("occupancy").patches[0].get_data().values.sum() == 200
     assert [bar.get_height() for bar in plan.plot("denials").containers[1]] == [2, 0]
