@@ -56,7 +56,6 @@ class Fit(Result):
     walk_in: float | None
     flags: tuple[Flag, ...]
     histogram: tuple[tuple[int, ...], tuple[float, ...]]
-    notices: tuple[str, ...]
 
     @computed_field  # type: ignore[prop-decorator]
     @property

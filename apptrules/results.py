@@ -71,7 +71,6 @@ class Evaluation(Score, Result):
 
     sessions: int
     clinic: Clinic
-    notices: tuple[str, ...] = ()
 
     def summary(self) -> str:
         return (

@@ -17,7 +17,7 @@ from cliniccore import sim
 from cliniccore.errors import InputError, whole_number
 from cliniccore.jit import Floats
 from cliniccore.parallel import threaded
-from cliniccore.sim.draws import MAX_SESSIONS
+from cliniccore.sim.draws import MAX_SESSIONS, locate
 from cliniccore.stopping import Progress
 
 Rule: TypeAlias = "str | Formula | Sequence[float | str] | Floats | Score"
@@ -179,7 +179,7 @@ def replay(
 ) -> sim.Day:
     """One of the sessions that `evaluate` simulates with this seed, patient by patient."""
     model, schedule = Session(clinic), as_schedule(clinic, rule, order)
-    block, row = sim.locate(session, model.blocks(MAX_SESSIONS, seed, "score"))
+    block, row = locate(session, model.blocks(MAX_SESSIONS, seed, "score"))
     scenarios = Scenarios(model, block)
     began = scenarios.run(schedule.times, schedule.order, starts=True)[1][row].tolist()
     arrived = scenarios.clocks(schedule.times, schedule.order)[0][row].tolist()

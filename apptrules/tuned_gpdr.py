@@ -18,6 +18,7 @@ from apptrules.scenarios import Sample, Session
 from apptrules.two_trees import Evolved, Training
 from cliniccore import gp
 from cliniccore.gp.evolution import Genome, Scored, size_front
+from cliniccore.gp.gpdr import Gpdr
 from cliniccore.gp.operators import CONSTANT
 from cliniccore.gp.trees import Tree, children, number, program, replaced, subtree_end
 from cliniccore.jit import Floats
@@ -63,7 +64,7 @@ def evolve_tuned(training: Training, best_times: Sequence[Floats], max_size: int
     )
 
 
-class _TunedGpdr(gp.Gpdr):
+class _TunedGpdr(Gpdr):
     def __init__(self, training: Training, bowls: Bowls, max_size: int) -> None:
         super().__init__(LANGUAGE, (TIME,), training.settings, training.seed)
         self.bowls, self.max_size = bowls, max_size

@@ -11,14 +11,15 @@ from apptrules.rules import checked_order, manual_times
 from apptrules.scenarios import Sample, Session
 from cliniccore import gp
 from cliniccore.gp import rivals
-from cliniccore.gp.evolution import Genome, size_front
+from cliniccore.gp.evolution import Genome, Standard, size_front
+from cliniccore.gp.gpdr import Gpdr
 from cliniccore.gp.trees import Tree, operator_node
 from cliniccore.jit import Floats
 from cliniccore.stopping import Deadline
 
-PAPER_METHODS: dict[str, type[gp.Standard]] = {
-    "gpdr": gp.Gpdr,
-    "gp": gp.Standard,
+PAPER_METHODS: dict[str, type[Standard]] = {
+    "gpdr": Gpdr,
+    "gp": Standard,
     "cugp": rivals.Culling,
     "cdagp": rivals.Constrained,
     "mogp": rivals.MultiObjective,

@@ -6,24 +6,19 @@ from itertools import product
 import pandas as pd
 
 import apptrules
-from apptrules.two_trees import Training, evolve_two_trees
-from cliniccore import gp
-from cliniccore.stopping import Deadline
 from clinicopt import published
+from clinicopt.studies.papers.apptrules_study import evolved
 
 
 def run(method: str, clinic: apptrules.Clinic, seed: int, sessions: int) -> tuple[str, float]:
-    """A rule and its gap. The paper's methods skip the yardstick that `evolve` would add."""
+    """A rule and its gap."""
     if method == "auto":
         rule = apptrules.evolve(
             clinic, seed=seed, training_sessions=sessions, sessions=2, threads=1
         )
         return rule.formula, rule.dimension_gap
-    training = Training(
-        [clinic], gp.EvolutionSettings(), sessions, seed, 1, Deadline(), lambda *_: None
-    )
-    evolved = evolve_two_trees(method, training)
-    return gp.to_text(evolved.winner), evolved.gap
+    found = evolved(clinic, method, seed, apptrules.EvolutionSettings(), sessions, 2)
+    return found["formula"], found["gap"]
 
 
 def main() -> None:

@@ -29,7 +29,7 @@ def _compile(function: F, **options: Any) -> F:
 def compiled(function: F) -> F:
     """Compile on first use, release the GIL, and cache on disk where possible.
 
-    Numba's cache misses edits to a callee in another file, so a kernel keeps its callees beside it.
+    Numba's cache misses edits to a callee in another file, so touch the caller after one.
     """
     return _compile(function)
 

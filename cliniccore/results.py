@@ -20,12 +20,17 @@ MAX_RESULT_MB = 256
 
 
 class Result(BaseModel):
-    """Base of every result. A subclass names its format and gives a one-line `summary`."""
+    """Base of every result. A subclass names its format and gives a one-line `summary`.
+
+    ``notices`` are what the user should know of how the input was read, or the answer found.
+    """
 
     model_config = ConfigDict(frozen=True)
 
     FORMAT: ClassVar[str]
     FORMAT_VERSION: ClassVar[int] = 1
+
+    notices: tuple[str, ...] = ()
 
     def summary(self) -> str:
         """The answer in a sentence or two."""

@@ -1,6 +1,6 @@
 """Who sees the doctor next, when booked, walk-in and returning patients all wait."""
 
-from cliniccore.errors import InputError
+from cliniccore.errors import InfeasibleError, InputError
 from cliniccore.gp import EvolutionSettings
 from cliniccore.sim import Distribution
 from consultseq.call_list import CallList
@@ -23,6 +23,7 @@ __all__ = [
     "EvolvedRule",
     "Explanation",
     "Hospital",
+    "InfeasibleError",
     "InputError",
     "PatientType",
     "Room",

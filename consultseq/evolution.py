@@ -8,6 +8,7 @@ import numpy as np
 from cliniccore import gp, sim
 from cliniccore.clock import format_clock
 from cliniccore.errors import InputError, real_number, unknown, whole_number
+from cliniccore.gp.evolution import Standard
 from cliniccore.jit import Floats
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
@@ -128,7 +129,7 @@ class _Search:
     def paper(self, settings: gp.EvolutionSettings) -> Candidate:
         session = self.session
         words = language(session.hospital, session.policy, paper=True)
-        method = gp.Standard(words, [()], settings, self.seed)
+        method = Standard(words, [()], settings, self.seed)
         return breed(self.train, session.times, method, self.deadline, self.report)[
             0
         ], session.times
@@ -159,7 +160,7 @@ class _Search:
             order, self.seed, self.deadline, self.report
         )
         words = language(session.hospital, session.policy)
-        method = gp.Standard(words, [()], settings, self.seed)
+        method = Standard(words, [()], settings, self.seed)
         seeds = [*linear, *(tree for tree, _ in self.stock.values())]
         bred = (
             []

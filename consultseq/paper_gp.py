@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cliniccore import gp
-from cliniccore.gp.evolution import Genome
+from cliniccore.gp.evolution import Genome, Standard
 from cliniccore.jit import Floats
 from cliniccore.stopping import Deadline
 from consultseq.simulation import Sample
@@ -26,7 +26,7 @@ _FINGERPRINT_SESSIONS = 200
 def breed(
     sample: Sample,
     times: Floats,
-    method: gp.Standard,
+    method: Standard,
     deadline: Deadline,
     report: Callable[[float, str], None],
     seeds: Sequence[gp.Tree] = (),

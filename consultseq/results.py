@@ -180,7 +180,6 @@ class EvolvedRule(Score, Result):
     policy: Policy
     sessions: int
     hospital: Hospital
-    notices: tuple[str, ...]
 
     def summary(self) -> str:
         rule = self.formula if len(self.formula) <= 140 else f"a formula of {self.size} nodes"

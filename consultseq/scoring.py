@@ -9,7 +9,7 @@ from cliniccore import gp, sim
 from cliniccore.errors import InputError, whole_number
 from cliniccore.jit import Floats, compiled
 from cliniccore.parallel import threaded
-from cliniccore.sim.draws import MAX_SESSIONS
+from cliniccore.sim.draws import MAX_SESSIONS, locate
 from cliniccore.stopping import Progress
 from consultseq.hospital import Hospital
 from consultseq.results import ClassWaits, Comparison, DisplayCosts, RoomUse, Score
@@ -171,6 +171,7 @@ def display_costs(
     sessions: int = 20_000,
     seed: int = 0,
     threads: int | None = None,
+    progress: Progress | None = None,
 ) -> DisplayCosts:
     """What a longer list on the screen costs: `compare` at each length, on the same draws."""
     whole_number("the number of displays", len(displays), 1, MAX_RULES)
@@ -185,6 +186,7 @@ def display_costs(
                 sessions=sessions,
                 seed=seed,
                 threads=threads,
+                progress=progress,
             )
             for display in sorted(displays)
         )
@@ -203,7 +205,7 @@ def replay(
 ) -> sim.Day:
     """One of the sessions that `compare` simulates with this seed, patient by patient."""
     model = Session(hospital, checked_policy(weights, display, max_wait))
-    block, row = sim.locate(session, model.blocks(MAX_SESSIONS, seed, "score"))
+    block, row = locate(session, model.blocks(MAX_SESSIONS, seed, "score"))
     simulator, zero = model.simulator(as_tree(rule, hospital, model.policy)), hospital.opening
     day = sim.replay(simulator, appointments(model.times), model.draw(block).part(row, row + 1))
     visits = (

@@ -1,6 +1,7 @@
 """Infusion day units: who is treated when, in which bed, by which nurse."""
 
 from cliniccore.errors import InfeasibleError, InputError
+from cliniccore.sim.distributions import Distribution
 from mdcu.api import build_model, solve
 from mdcu.appointments import Appointment, read_appointments
 from mdcu.buffering import Buffers, buffers
@@ -29,6 +30,7 @@ __all__ = [
     "Change",
     "DayTemplate",
     "Disruptions",
+    "Distribution",
     "Fairness",
     "GeneticSettings",
     "InfeasibleError",

@@ -57,7 +57,6 @@ class Buffers(Result):
     options: tuple[Buffer, ...]
     chosen: int
     sessions: int
-    notices: tuple[str, ...]
     plan: Plan
 
     def summary(self) -> str:

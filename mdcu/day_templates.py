@@ -52,7 +52,6 @@ class DayTemplate(Result):
 
     classes: tuple[LengthClass, ...]
     bound: int
-    notices: tuple[str, ...]
     plan: Plan
 
     def summary(self) -> str:

@@ -63,7 +63,6 @@ class Plan(Result):
     value_bound: float | None
     seconds: float
     fairness: Fairness | None
-    notices: tuple[str, ...]
     appointments: tuple[Appointment, ...]
     unscheduled: tuple[Unscheduled, ...]
     missed: tuple[str, ...]

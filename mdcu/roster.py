@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, NamedTuple, Self
+from unicodedata import normalize
 
 from pydantic import BeforeValidator, model_validator
 
@@ -25,7 +26,12 @@ def skill_names(value: Any) -> tuple[str, ...]:
     names = re.split(r"[,;|+]", value) if isinstance(value, str) else value or ()
     if not isinstance(names, Iterable) or not all(isinstance(name, str) for name in names):
         raise InputError(f'{shown(value)} will not do as skills. Write them like "chemo; port".')
-    return tuple(sorted({" ".join(name.casefold().split()) for name in names} - {""}))
+    return tuple(
+        sorted(
+            {" ".join(normalize("NFKC", name).casefold().split()).rstrip(".") for name in names}
+            - {""}
+        )
+    )
 
 
 class Shift(Settings):

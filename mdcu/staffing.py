@@ -43,7 +43,6 @@ class WhatIf(Result):
 
     options: tuple[Option, ...]
     listed: int
-    notices: tuple[str, ...]
     unit: Unit
 
     def summary(self) -> str:
@@ -130,10 +129,6 @@ class Staffing(Result):
     unit: Unit
     plan: Plan
 
-    @property
-    def notices(self) -> tuple[str, ...]:
-        return self.plan.notices
-
     def summary(self) -> str:
         text = f"The list is cleared by {counted(self.nurses, 'nurse')}; today there are "
         text += f"{self.unit.nurses}. "
@@ -186,6 +181,7 @@ def least_staffing(
         beds=beds,
         unit=unit,
         plan=found.plan or plan,
+        notices=plan.notices,
     )
 
 

@@ -60,7 +60,6 @@ class Stress(Strain, Result):
 
     days: tuple[DayStrain, ...]
     sessions: int
-    notices: tuple[str, ...]
     disruptions: Disruptions
     unit: Unit
 

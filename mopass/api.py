@@ -13,7 +13,7 @@ from mopass.methods.common import Run, Template
 from mopass.methods.hedging import hedging
 from mopass.methods.mopso import SwarmSettings, mopso
 from mopass.results import Front, Option, Point, Score, WhatIf
-from mopass.scoring import DAYS, MAX_DAYS, score
+from mopass.scoring import MAX_SESSIONS, SESSIONS, score
 from mopass.template import MAX_PATIENTS, broken_rules, checked
 
 METHODS = ("auto", "mopso", "nsga2", "spea2", "hedging")
@@ -26,7 +26,7 @@ def search(
     grid: int = 5,
     least_patients: int = 1,
     settings: SwarmSettings | None = None,
-    days: int = DAYS,
+    sessions: int = SESSIONS,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -35,13 +35,14 @@ def search(
     """Find the trade-off between patients booked and their time in the clinic.
 
     Templates keep to the clinic's mix, even lists and ``grid``. Those that break its overtime risk
-    on ``days`` fresh days are dropped. At ``time_limit``, or on Ctrl-C, the front so far is scored.
+    on ``sessions`` fresh days are dropped. At ``time_limit``, or on Ctrl-C, the front so far is
+    scored.
     """
     if method not in METHODS:
         raise InputError(unknown("method", method, METHODS))
     if settings and method in ("auto", "hedging"):
         raise InputError(f"settings are for mopso, nsga2 and spea2, not {method}.")
-    whole_number("days", days, 2, MAX_DAYS)
+    whole_number("sessions", sessions, 2, MAX_SESSIONS)
     whole_number("seed", seed, 0)
     least = whole_number("least_patients", least_patients, 1, MAX_PATIENTS)
     with stop_on_interrupt():
@@ -56,7 +57,7 @@ def search(
             raise RuntimeError(f"a fault in clinicopt: {method} made a bad template: {broken[0]}")
 
     report(1, "scoring on fresh days")
-    scores = score(clinic, found, days, seed, threads) if found else []
+    scores = score(clinic, found, sessions, seed, threads) if found else []
     kept = [one for one in scores if one.overtime_risk <= clinic.overtime_risk]
     if failed := [one.patients for one in scores if one not in kept]:
         notices.append(f"Dropped for overtime on fresh days: {listing(failed)} patients.")
@@ -67,7 +68,7 @@ def search(
         method=method,
         seconds=deadline.elapsed,
         evaluations=run.evaluations,
-        days=days,
+        sessions=sessions,
         clinic=clinic,
         notices=tuple(notices),
     )
@@ -113,7 +114,8 @@ def what_if(
     clinic: Clinic,
     *,
     grid: int = 5,
-    days: int = DAYS,
+    sessions: int = SESSIONS,
+    time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -127,17 +129,20 @@ def what_if(
         more = [r.replace(count=r.count + (r is resource)) for r in clinic.resources]
         variants[f"one more {resource.name}"] = clinic.replace(resources=more)
     options: list[Option] = []
-    for change, variant in variants.items():
+    deadline, notices = Deadline(time_limit), []
+    for k, (change, variant) in enumerate(variants.items()):
         least = max(options[0].patients - 3, 1) if options else 1
         front = search(
             variant,
             grid=grid,
             least_patients=least,
-            days=days,
+            sessions=sessions,
+            time_limit=time_limit and deadline.remaining / (len(variants) - k),
             seed=seed,
             threads=threads,
             progress=progress,
         )
         most = front.front[-1]
+        notices += [f"For {change}: {notice}" for notice in front.notices]
         options.append(Option(change, most.patients, most.time_in_system, most.bottleneck))
-    return WhatIf(options=tuple(options), clinic=clinic)
+    return WhatIf(options=tuple(options), clinic=clinic, notices=tuple(notices))

@@ -45,7 +45,7 @@ class Score(BaseModel):
     def bottleneck(self) -> str:
         return max(self.utilisation, key=self.utilisation.__getitem__)
 
-    def sentence(self) -> str:
+    def _sentence(self) -> str:
         minutes = Estimate(self.time_in_system, self.half_width)
         return (
             f"With {counted(self.patients, 'patient')} booked, each spends {minutes} "
@@ -58,13 +58,12 @@ class Evaluation(Score, Result):
 
     FORMAT: ClassVar[str] = "mopass.evaluation"
 
-    days: int
+    sessions: int
     clinic: Clinic
-    notices: tuple[str, ...] = ()
 
     def summary(self) -> str:
         busy = self.utilisation[self.bottleneck]
-        return f"{self.sentence()} The bottleneck is the {self.bottleneck}, {busy:.0%} busy."
+        return f"{self._sentence()} The bottleneck is the {self.bottleneck}, {busy:.0%} busy."
 
     def to_frame(self) -> pd.DataFrame:
         """The template, in the form that `evaluate` reads."""
@@ -98,9 +97,8 @@ class Front(Result):
     method: str
     seconds: float
     evaluations: int
-    days: int
+    sessions: int
     clinic: Clinic
-    notices: tuple[str, ...]
 
     def summary(self) -> str:
         most, knee = self.front[-1], self.choose()
@@ -138,7 +136,7 @@ class Front(Result):
             below = np.interp(x, x[[0, -1]], y[[0, -1]]) - y
             chosen = options[len(options) - 1 - int(below[::-1].argmax())]
         values = {name: getattr(chosen, name) for name in Score.model_fields}
-        return Evaluation(**values, days=self.days, clinic=self.clinic)
+        return Evaluation(**values, sessions=self.sessions, clinic=self.clinic)
 
     def hypervolume(self, minutes: float | None = None) -> float:
         """The area dominated, from no patients and ``minutes``: by default twice a mean visit."""

@@ -11,6 +11,7 @@ from cliniccore import sim
 from cliniccore.errors import whole_number
 from cliniccore.jit import Floats
 from cliniccore.parallel import threaded
+from cliniccore.sim.draws import locate
 from cliniccore.tables import ReadOptions, Source
 from mopass.clinic import PHYSICIAN, Clinic
 from mopass.results import Evaluation, Score
@@ -18,11 +19,15 @@ from mopass.simulation import FINISH, OVERTIME, SEEN, STAY, Model
 from mopass.template import Slot, broken_rules, checked, read_template
 
 TemplateLike: TypeAlias = "Source | Iterable[Slot] | Score"
-DAYS, MAX_DAYS = 20_000, 100_000_000
+SESSIONS, MAX_SESSIONS = 20_000, 100_000_000
 
 
 def score(
-    clinic: Clinic, templates: Sequence[Sequence[Slot]], days: int, seed: int, threads: int | None
+    clinic: Clinic,
+    templates: Sequence[Sequence[Slot]],
+    sessions: int,
+    seed: int,
+    threads: int | None,
 ) -> list[Score]:
     model = Model(clinic)
     booked = model.booked(templates)
@@ -32,7 +37,9 @@ def score(
         tables = (model.measures(slots, draws) for slots in templates)
         return [(sim.Moments.of(t), t[STAY] / np.maximum(t[SEEN], 1)) for t in tables]
 
-    blocks = model.blocks(booked, whole_number("days", days, 2, MAX_DAYS), seed, "score")
+    blocks = model.blocks(
+        booked, whole_number("sessions", sessions, 2, MAX_SESSIONS), seed, "score"
+    )
     totals: list[tuple[sim.Moments, Floats]] = []
     for found in threaded(run, blocks, threads):  # the first block's days give the spread
         totals = (
@@ -72,7 +79,7 @@ def evaluate(
     clinic: Clinic,
     template: TemplateLike,
     *,
-    days: int = DAYS,
+    sessions: int = SESSIONS,
     seed: int = 0,
     threads: int | None = None,
     **options: Any,
@@ -82,16 +89,16 @@ def evaluate(
     ``options`` settle an ambiguous file: ``sheet``, ``encoding``, ``decimal``.
     """
     slots, notices = _slots(clinic, template, **dict(ReadOptions(**options)))
-    [found] = score(clinic, [slots], days, seed, threads)
+    [found] = score(clinic, [slots], sessions, seed, threads)
     notices += broken_rules(clinic, slots)
-    return Evaluation(**dict(found), days=days, clinic=clinic, notices=tuple(notices))
+    return Evaluation(**dict(found), sessions=sessions, clinic=clinic, notices=tuple(notices))
 
 
-def replay(clinic: Clinic, template: TemplateLike, *, day: int = 1, seed: int = 0) -> sim.Day:
+def replay(clinic: Clinic, template: TemplateLike, *, session: int = 1, seed: int = 0) -> sim.Day:
     """One of the days that `evaluate` simulates with this seed, patient by patient."""
     model, slots = Model(clinic), _slots(clinic, template)[0]
     booked = model.booked([slots])
-    block, row = sim.locate(day, iter(model.blocks(booked, 10_000, seed, "score")))
+    block, row = locate(session, iter(model.blocks(booked, 10_000, seed, "score")))
     draws = sim.draw(model.kinds, booked, block).part(row, row + 1)
     found = sim.replay(model.simulator, model.appointments(slots), draws)
     visits = (replace(v, station=(v.station or "").removeprefix("pool ")) for v in found.visits)

@@ -11,7 +11,7 @@ from cliniccore.jit import Floats
 from mopass.clinic import Clinic
 from mopass.methods.common import deal, mix, slots_of
 from mopass.results import Evaluation
-from mopass.scoring import DAYS, evaluate
+from mopass.scoring import SESSIONS, evaluate
 from mopass.simulation import Model
 
 
@@ -70,7 +70,7 @@ def stochastic_programme(
     scenarios: int = 20,
     grid: int = 5,
     time_limit: float = 60,
-    days: int = DAYS,
+    sessions: int = SESSIONS,
     seed: int = 0,
 ) -> Evaluation:
     """Solve Appendix 2 for a number of patients, and simulate its template in the real clinic."""
@@ -91,7 +91,7 @@ def stochastic_programme(
     kinds = [c for (_, c), chosen in model.u.items() if chosen.value]
     times = [round(z.value / grid) * grid for z in model.z.values()]
     result = evaluate(
-        clinic, slots_of(clinic, times, kinds, deal(clinic, kinds)), days=days, seed=seed
+        clinic, slots_of(clinic, times, kinds, deal(clinic, kinds)), sessions=sessions, seed=seed
     )
     note = f"On its own scenarios the programme gives {outcome.objective:.2f} ({outcome.status})."
     return result.model_copy(update={"notices": (note,)})

@@ -1,6 +1,9 @@
 """Each page's Python blocks run in order, in an empty folder."""
 
 import re
+import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -24,3 +27,19 @@ def test_code_runs(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", BLOCK.sub("", page.read_text("utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_builds_strictly_and_lists_every_page(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+
+
+@pytest.mark.parametrize(
+    "script", sorted((ROOT / "examples").rglob("[!_]*.py")), ids=lambda script: script.stem
+)
+def test_case_studies_and_solutions_run(script, tmp_path, monkeypatch, capsys):
+    """The solutions assert their own conclusions."""
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script), run_name="__main__")
+    assert re.search(r"^(Decision:|3\.) ", capsys.readouterr().out, re.MULTILINE)

@@ -1,7 +1,6 @@
 """Expression trees with units: reading, printing, repairing and evolving them."""
 
-from cliniccore.gp.evolution import EvolutionSettings, Standard
-from cliniccore.gp.gpdr import Gpdr
+from cliniccore.gp.evolution import EvolutionSettings
 from cliniccore.gp.parsing import parse
 from cliniccore.gp.printing import to_excel, to_latex, to_text
 from cliniccore.gp.repair import Repair, Repairer
@@ -11,11 +10,9 @@ from cliniccore.gp.units import dimension_gap
 
 __all__ = [
     "EvolutionSettings",
-    "Gpdr",
     "Language",
     "Repair",
     "Repairer",
-    "Standard",
     "Tree",
     "dimension_gap",
     "parse",

@@ -1,7 +1,7 @@
 """Discrete-event simulation: describe a network, draw scenarios, run them, estimate."""
 
 from cliniccore.sim.distributions import Distribution
-from cliniccore.sim.draws import Block, Draws, blocks, draw, locate
+from cliniccore.sim.draws import Block, Draws, blocks, draw
 from cliniccore.sim.network import Appointment, Desk, Kind, Network, Route, Station, Step
 from cliniccore.sim.replay import Day, Visit, replay
 from cliniccore.sim.simulator import Sessions, Simulator
@@ -26,6 +26,5 @@ __all__ = [
     "Visit",
     "blocks",
     "draw",
-    "locate",
     "replay",
 ]

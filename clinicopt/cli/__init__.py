@@ -15,7 +15,16 @@ from clinicopt.cli import (
     mdcu_decision_commands,
     mopass_commands,
 )
-from clinicopt.cli.common import Json, print_error, print_json, progress_bar
+from clinicopt.cli.common import (
+    Json,
+    Out,
+    Report,
+    check_outputs,
+    deliver,
+    print_error,
+    print_json,
+    progress_bar,
+)
 from clinicopt.examples import EXAMPLES, write_example
 
 app = typer.Typer(
@@ -53,6 +62,42 @@ def demo(folder: Annotated[Path, typer.Argument()] = Path("demo-output")) -> Non
     with progress_bar() as progress:
         for line in tour(folder, progress):
             typer.echo(line)
+
+
+@app.command()
+def study(
+    name: Annotated[str, typer.Argument(help="mdcu, apptrules, consultseq or mopass.")],
+    full: Annotated[bool, typer.Option("--full/--quick", help="Hours, or about a minute.")] = False,
+    folder: Annotated[
+        Path | None, typer.Option(help="By default study-NAME-quick or -full.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes; by default all cores.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
+    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Redo failed runs.")] = False,
+    json: Json = False,
+    out: Out = None,
+    report: Report = None,
+) -> None:
+    """Rerun a paper's experiments. If it is stopped, the same command resumes it."""
+    check_outputs(out, report)
+    from clinicopt.studies.papers import rerun_paper
+
+    folder = folder or Path(f"study-{name}-{'full' if full else 'quick'}")
+    with progress_bar() as progress:
+        findings = rerun_paper(
+            name,
+            folder,
+            full=full,
+            workers=workers,
+            scheduler=scheduler,
+            retry_failed=retry_failed,
+            progress=progress,
+        )
+    out, report = out or folder / "tables.xlsx", report or folder / "report.html"
+    deliver(findings, json, out, report)
+    print_error(f"\nEvery table is in {out}, and the figures are in {report}.")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -85,7 +85,7 @@ def print_table(frame: Any, most: int = 60) -> None:
 
 def deliver(result: Any, json: bool, out: Path | None, report: Path | None, *tables: Any) -> None:
     """Write the files that were asked for, then print the answer."""
-    for notice in getattr(result, "notices", ()):
+    for notice in result.notices:
         print_error(f"Note: {notice}")
     if out:
         result.write(out)

@@ -7,11 +7,20 @@ import typer
 
 from cliniccore.files import make_folder
 from clinicopt.cli import common
-from clinicopt.cli.common import ClinicFile, Encoding, Json, Out, Report, Seed, Sheet, Threads
+from clinicopt.cli.common import (
+    ClinicFile,
+    Encoding,
+    Json,
+    Out,
+    Report,
+    Seed,
+    Sessions,
+    Sheet,
+    Threads,
+)
 
 app = typer.Typer(help="Day templates for a multi-stage clinic.", no_args_is_help=True)
 
-Days = Annotated[int, typer.Option(help="How many to simulate for the reported figures.")]
 Grid = Annotated[int, typer.Option(help="Book only on multiples of these minutes.")]
 
 
@@ -25,7 +34,7 @@ def search(
     ] = None,
     patients: Annotated[int | None, typer.Option(help="Choose the template of this size.")] = None,
     templates: Annotated[Path | None, typer.Option(help="A folder for every template.")] = None,
-    days: Days = 20_000,
+    sessions: Sessions = 20_000,
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
@@ -43,7 +52,7 @@ def search(
             mopass.read_clinic(clinic),
             method=method,
             grid=grid,
-            days=days,
+            sessions=sessions,
             time_limit=time_limit,
             seed=seed,
             threads=threads,
@@ -64,7 +73,7 @@ def search(
 def evaluate(
     clinic: ClinicFile,
     template: Annotated[Path, typer.Argument(metavar="TEMPLATE", help="time, type, physician.")],
-    days: Days = 20_000,
+    sessions: Sessions = 20_000,
     seed: Seed = 0,
     threads: Threads = None,
     json: Json = False,
@@ -79,7 +88,12 @@ def evaluate(
 
     reading = common.given(sheet=sheet, encoding=encoding)
     result = mopass.evaluate(
-        mopass.read_clinic(clinic), template, days=days, seed=seed, threads=threads, **reading
+        mopass.read_clinic(clinic),
+        template,
+        sessions=sessions,
+        seed=seed,
+        threads=threads,
+        **reading,
     )
     common.deliver(result, json, out, report)
 
@@ -88,8 +102,10 @@ def evaluate(
 def what_if(
     clinic: ClinicFile,
     grid: Grid = 5,
-    days: Days = 20_000,
+    sessions: Sessions = 20_000,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
+    threads: Threads = None,
     json: Json = False,
     out: Out = None,
     report: Report = None,
@@ -100,6 +116,12 @@ def what_if(
 
     with common.progress_bar() as progress:
         result = mopass.what_if(
-            mopass.read_clinic(clinic), grid=grid, days=days, seed=seed, progress=progress
+            mopass.read_clinic(clinic),
+            grid=grid,
+            sessions=sessions,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=progress,
         )
     common.deliver(result, json, out, report)

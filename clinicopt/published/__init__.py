@@ -1,6 +1,8 @@
 """Published figures that the tests, benchmarks and studies compare with, and their clinics.
 
-- ``apptrules_table6``: Table VI of Zhang, Wang, Jia and Mei, arXiv:2509.02034.
+- ``mdcu_table5_2``: Table 5.2 of Vahedinia's thesis.
+- ``apptrules_table6``, ``apptrules_table7``: Tables VI and VII of Zhang, Wang, Jia and Mei,
+  arXiv:2509.02034.
 - ``apptrules_best_known``: this project's freely optimised times for the same 24 clinics
   (L-BFGS on 30,000 sessions, scored on 300,000 fresh ones).
 - ``consultseq_table5``: Table 5 of the untitled study of consultation sequencing.

@@ -7,7 +7,7 @@ from cliniccore.errors import InputError
 from cliniccore.files import FilePath, check_writable, write_text
 
 REPORT_SUFFIXES = (".html", ".htm")
-_PACKAGES = ("cliniccore", "mdcu", "apptrules", "consultseq", "mopass")
+_PACKAGES = ("cliniccore", "clinicopt", "mdcu", "apptrules", "consultseq", "mopass")
 
 
 def write_report(result: Any, path: FilePath) -> None:

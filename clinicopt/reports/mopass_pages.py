@@ -13,14 +13,17 @@ def page_for(result: Any) -> Page:
     if isinstance(result, mopass.WhatIf):
         section = Section("The options").picture("The most patients that fit.", result.plot, 2.6)
         return Page(
-            "What more staff would buy", result.summary(), [section.table(result.to_frame())]
+            "What more staff would buy",
+            result.summary(),
+            [section.table(result.to_frame())],
+            result.notices,
         )
     if isinstance(result, mopass.Evaluation):
         return Page("Day template", result.summary(), _template(result), result.notices)
     beside: tuple[mopass.Front, ...] = ()
     if result.method != "hedging":
         with suppress(mopass.InfeasibleError):
-            beside = (mopass.search(result.clinic, method="hedging", days=2_000),)
+            beside = (mopass.search(result.clinic, method="hedging", sessions=2_000),)
     why = "Small days look quick because rounding the mix leaves them fewer long visits."
     front = Section("The trade-off", [why])
     front.picture(
@@ -37,7 +40,7 @@ def page_for(result: Any) -> Page:
 
 def _template(result: mopass.Evaluation) -> list[Section]:
     tables, height = result.tables(), min(1.8 + 0.4 * result.clinic.physicians, 12)
-    about = [result.summary(), sampling_note(result.days, "day")]
+    about = [result.summary(), sampling_note(result.sessions, "day")]
     overview = Section("The template", about).picture("Arrival times.", result.plot, height)
     lists = [Section(name).table(rows) for name, rows in tables.items() if name.startswith("Phys")]
     day = timeline(mopass.replay(result.clinic, result), "One simulated day")

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from cliniccore import InputError, gp
 from cliniccore.gp import rivals
-from cliniccore.gp.evolution import Scored, size_front
+from cliniccore.gp.evolution import Scored, Standard, size_front
+from cliniccore.gp.gpdr import Gpdr
 from cliniccore.gp.operators import OPERATORS, interpret
 from cliniccore.gp.trees import depths, program
 from cliniccore.gp.variation import Variation
@@ -142,7 +143,7 @@ def evolved_gaps(kind, generations=6, **changes):
     return [best.cost for best in method.run(fitness, Deadline())], gaps
 
 
-@pytest.mark.parametrize("kind", [gp.Gpdr, rivals.StronglyTyped, rivals.GrammarGuided])
+@pytest.mark.parametrize("kind", [Gpdr, rivals.StronglyTyped, rivals.GrammarGuided])
 def test_consistent_methods_never_make_a_gap(kind):
     costs, gaps = evolved_gaps(kind, generations=25)
     assert max(gaps) == 0
@@ -151,12 +152,12 @@ def test_consistent_methods_never_make_a_gap(kind):
 
 @pytest.mark.parametrize("selection", ["tournament", "roulette"])
 def test_the_elite_is_never_lost(selection):
-    assert all(a >= b for a, b in pairwise(evolved_gaps(gp.Standard, selection=selection)[0]))
+    assert all(a >= b for a, b in pairwise(evolved_gaps(Standard, selection=selection)[0]))
 
 
 @pytest.mark.parametrize("kind", [rivals.Culling, rivals.MultiObjective])
 def test_weakly_typed_methods_press_the_gap_down(kind):
-    assert np.mean(evolved_gaps(kind)[1][-60:]) < np.mean(evolved_gaps(gp.Standard)[1][-60:])
+    assert np.mean(evolved_gaps(kind)[1][-60:]) < np.mean(evolved_gaps(Standard)[1][-60:])
 
 
 def test_the_adaptive_penalty_cancels_what_a_gap_gains():

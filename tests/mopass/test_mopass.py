@@ -73,18 +73,18 @@ def test_crowding_distances_and_grid_pressure():
 
 @pytest.fixture(scope="module")
 def front():
-    return mopass.search(MORNING, days=4000)
+    return mopass.search(MORNING, sessions=4000)
 
 
 def test_auto_gives_every_size_and_repeats_on_one_thread(front):
     assert [point.patients for point in front.front] == list(range(1, len(front.front) + 1))
-    assert mopass.search(MORNING, days=4000, threads=1).front == front.front
+    assert mopass.search(MORNING, sessions=4000, threads=1).front == front.front
     assert mopass.Front.from_json(front.to_json()) == front
 
 
 @pytest.mark.parametrize("method", mopass.METHODS[1:])
 def test_auto_matches_or_dominates_the_other_methods(front, method):
-    found = mopass.search(MORNING, method=method, days=4000)
+    found = mopass.search(MORNING, method=method, sessions=4000)
     assert method == "hedging" or found.evaluations == 30 * 21
     for point in found.front:
         assert point.overtime_risk <= 0.05
@@ -108,7 +108,7 @@ def test_a_search_keeps_to_eligibility_and_the_grid_under_every_uncertainty():
     pause = {"resource": "assistant", "start": "09:00", "end": "09:20"}
     late = {"distribution": "normal", "mean": -3, "sd": 4}
     clinic = MORNING.replace(types=types, breaks=[pause], no_show=0.1, walk_ins=0.3, lateness=late)
-    most = mopass.search(clinic, grid=10, days=4000).front[-1]
+    most = mopass.search(clinic, grid=10, sessions=4000).front[-1]
     assert most.patients >= 4
     assert all(
         s.time % 10 == 0 and (s.type == "follow-up" or s.physician == 3) for s in most.template
@@ -118,7 +118,7 @@ def test_a_search_keeps_to_eligibility_and_the_grid_under_every_uncertainty():
 def test_what_fails_on_fresh_days_is_dropped(monkeypatch):
     proposed = [[Slot(0, "follow-up", 1)], [Slot(0, "follow-up", 1), Slot(140, "consult", 2)]]
     monkeypatch.setattr("mopass.api.auto", lambda *_: proposed)
-    found = mopass.search(MORNING, days=100)
+    found = mopass.search(MORNING, sessions=100)
     assert (len(found.front), found.notices) == (
         1,
         ("Dropped for overtime on fresh days: 2 patients.",),
@@ -138,7 +138,7 @@ def test_choosing(front):
 
 
 def test_what_if_names_the_bottleneck():
-    result = mopass.what_if(MORNING, days=2000)
+    result = mopass.what_if(MORNING, sessions=2000)
     assert result.options[0].bottleneck == "assistant"
     assert max(result.options, key=lambda option: option.patients).change == "one more assistant"
 
@@ -161,7 +161,7 @@ def test_the_stochastic_programme_equals_enumeration():
             total += (free - time).mean() / 4
         best = min(best, total) if free.max() <= length else best
     assert milp.solve(build_model(minutes, [2, 2], length, grid)).objective == pytest.approx(best)
-    assert mopass.stochastic_programme(CLINIC, 3, scenarios=3, days=50).patients == 3
+    assert mopass.stochastic_programme(CLINIC, 3, scenarios=3, sessions=50).patients == 3
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_a_written_template_is_scored_again(cli, name):
         "mopass",
         "search",
         "clinic.toml",
-        "--days",
+        "--sessions",
         500,
         "--patients",
         3,
@@ -199,5 +199,5 @@ def test_a_written_template_is_scored_again(cli, name):
     ).json
     assert {"patients", "time_in_system", "overtime_risk"} <= found["front"][2].keys()
     assert found["front"][2]["template"][0].keys() == {"time", "type", "physician"}
-    again = cli("mopass", "evaluate", "clinic.toml", name, "--days", 500, "--json").json
+    again = cli("mopass", "evaluate", "clinic.toml", name, "--sessions", 500, "--json").json
     assert again["template"] == found["front"][2]["template"]

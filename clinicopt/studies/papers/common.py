@@ -1,0 +1,13 @@
+"""Summaries that the studies share."""
+
+from typing import Any
+
+from cliniccore.statistics import mean_estimate
+
+
+def estimated(name: str, values: Any) -> dict[str, float | None]:
+    """A mean and its 95% half-width, as two columns. One value has no interval."""
+    if len(values) < 2:
+        return {name: float(next(iter(values))), f"{name}_half_width": None}
+    found = mean_estimate(values)
+    return {name: found.mean, f"{name}_half_width": found.half_width}

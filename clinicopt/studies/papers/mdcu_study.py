@@ -1,0 +1,105 @@
+"""Chapter 5 of the infusion thesis: each method against FIFO, and the deferral penalty."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+import mdcu
+from cliniccore.statistics import wilcoxon_greater
+from clinicopt import published
+from clinicopt.studies.findings import Chart, Exhibit
+from clinicopt.studies.papers import Grid
+from clinicopt.studies.papers.common import estimated
+
+
+class Size(NamedTuple):
+    instances: int
+    time_limit: float
+    fairness_time_limit: float
+    generations: int
+
+
+QUICK, FULL = Size(6, 1.5, 0.6, 200), Size(50, 30, 4, 1000)
+SIZES = ("small", "medium", "large")
+BACKLOG_DAYS = 10
+_METHODS = ("fifo", "fifo-skip", "patient-milp", "type-milp", "rolling", "genetic", "auto")
+_PRINTED = {0: "0.32 to 0.43", 1: "0.50 to 0.73", 5: "0.50 to 0.73", 1000: "as at 5"}
+
+
+def throughput(size: str, method: str, seed: int, **options: Any) -> dict[str, Any]:
+    """The seed draws the instance."""
+    plan = mdcu.solve(*mdcu.generate(size, seed=seed), method=method, **options)
+    return {"patients": plan.scheduled, "proven": plan.status == "optimal", "seconds": plan.seconds}
+
+
+def fairness(size: str, method: str, seed: int, **options: Any) -> dict[str, Any]:
+    plan = mdcu.solve(*mdcu.generate(size, seed=seed, backlog_days=BACKLOG_DAYS), **options)
+    assert plan.fairness
+    denied = plan.left_out_by("days_waited")["left_out"].tolist()
+    return vars(plan.fairness) | {"penalty": options["deferral_penalty"], "denied": denied}
+
+
+def study(grid: Grid, size: Size) -> tuple[str, list[Exhibit]]:
+    methods: dict[str, Any] = {name: {"time_limit": size.time_limit} for name in _METHODS}
+    methods["genetic"]["settings"] = mdcu.GeneticSettings(generations=size.generations)
+    table = gains(grid(throughput, {name: name for name in SIZES}, methods, size.instances))
+    limit = size.fairness_time_limit
+    penalties = {f"lambda {p}": {"deferral_penalty": p, "time_limit": limit} for p in _PRINTED}
+    fair = grid(fairness, {"large": "large"}, penalties, size.instances)
+    auto = table[table["method"] == "auto"].iloc[-1]
+    headline = (
+        f"On {size.instances} {auto['size']} instances, auto books {auto.gain:.1f} \u00b1 "
+        f"{auto.gain_half_width:.1f} more patients than FIFO (p = {auto.p_value:.2g}); the "
+        "thesis's best method booked 39.3 \u00b1 2.9 more."
+    )
+    about = (
+        f"Patients gained over FIFO on {size.instances} instances of each size, beside Table 5.2, "
+        f"with the one-sided Wilcoxon test. The limit is {size.time_limit:g} seconds. A MILP that "
+        "runs out of time returns its start, the fifo-skip plan; in the thesis it scored 0."
+    )
+    chart = Chart(kind="dots", x="method", y="gain", series="size", published="published")
+    return headline, [Exhibit.of("Gain over FIFO", about, table, chart=chart), *_fairness(fair)]
+
+
+def gains(runs: pd.DataFrame) -> pd.DataFrame:
+    fifo = runs[runs["method"] == "fifo"].set_index(["problem", "seed"])["patients"].rename("fifo")
+    paired = runs[runs["method"] != "fifo"].join(fifo, on=["problem", "seed"], how="inner")
+    printed = published.table("mdcu_table5_2").set_index(["size", "method"])
+    rows = []
+    for key, of in paired.sort_index().groupby(["problem", "method"], sort=False):
+        gain = (of["patients"] - of["fifo"]).to_numpy(float)
+        rows.append(
+            {"size": key[0], "method": key[1], **estimated("gain", gain)}
+            | {"published": printed["gain"].get(key)}
+            | {"published_half_width": printed["half_width"].get(key)}
+            | {"p_value": wilcoxon_greater(gain), "proven_share": of["proven"].mean()}
+            | {"median_seconds": of["seconds"].median()}
+        )
+    return pd.DataFrame(rows)
+
+
+def _fairness(runs: pd.DataFrame) -> list[Exhibit]:
+    rows, cohorts = [], []
+    for penalty, of in runs.groupby("penalty"):
+        rows.append(
+            {"penalty": penalty, **estimated("denial_position", of["denial_position"])}
+            | {"published": _PRINTED[penalty], **estimated("early_fraction", of["early_fraction"])}
+            | estimated("cost_in_patients", of["cost_in_patients"])
+        )
+        for days, left_out in enumerate(pd.DataFrame(list(of["denied"])).mean(), start=1):
+            cohorts.append(
+                {"penalty": f"penalty {penalty}", "days_waited": days, "left_out": left_out}
+            )
+    measures = (
+        "Section 5.8, with auto. The denial position is 0 if all who are left out have waited "
+        "longest, and 1 if least. The thesis's early fraction is 0.66 to 0.83 with no penalty."
+    )
+    dots = Chart(kind="dots", x="penalty", y="denial_position")
+    lines = Chart(kind="lines", x="days_waited", y="left_out", series="penalty")
+    by_cohort = "Figure 5.8: the mean number left out of each cohort."
+    return [
+        Exhibit.of("Fairness", measures, pd.DataFrame(rows), chart=dots),
+        Exhibit.of(
+            "Denials by cohort", by_cohort, pd.DataFrame(cohorts), chart=lines, listed=False
+        ),
+    ]

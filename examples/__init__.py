@@ -1,0 +1,1 @@
+"""Case studies and lessons. Each file runs by itself."""

@@ -1,0 +1,43 @@
+site_name: clinicopt
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false # it would be fetched from elsewhere
+extra_css: [tables.css]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - "mdcu: infusion units":
+      - Tutorial: mdcu/tutorial.md
+      - A real unit: mdcu/real-unit.md
+      - Model: mdcu/model.md
+      - Reference: mdcu/reference.md
+  - "apptrules: appointment times":
+      - Tutorial: apptrules/tutorial.md
+      - Model: apptrules/model.md
+      - Evolved rules: apptrules/evolution.md
+      - Reference: apptrules/reference.md
+  - "consultseq: who is next":
+      - Tutorial: consultseq/tutorial.md
+      - Model: consultseq/model.md
+      - Reference: consultseq/reference.md
+  - "mopass: day templates":
+      - Tutorial: mopass/tutorial.md
+      - Model: mopass/model.md
+      - Reference: mopass/reference.md
+  - Shared:
+      - Files and errors: files.md
+      - Simulation: simulation.md
+      - Studies: studies.md
+      - Architecture: architecture.md
+  - Lessons:
+      - Symmetry and bounds: lessons/symmetry.md
+      - Common random numbers: lessons/common-numbers.md
+      - Units and overfitting: lessons/units.md
+      - Pareto fronts: lessons/pareto.md
+  - Evidence:
+      - The papers: papers.md
+      - Benchmarks: benchmarks.md
