@@ -26,12 +26,12 @@ def _form(name: str, values: pd.Series, estimated: bool) -> str:
     if not pd.api.types.is_float_dtype(values):
         return "{}"
     if name.endswith(_SHARES):
-        return "{:.1%}"
+        return "{:z.1%}"
     if name == "p_value":
         return "{:.2g}"
     if not estimated and (values.dropna() % 1 == 0).all():
-        return "{:,.0f}"
-    return "{:,.3f}" if values.abs().max() < 1 else "{:,.2f}"
+        return "{:z,.0f}"
+    return "{:z,.3f}" if values.abs().max() < 1 else "{:z,.2f}"
 
 
 def _cells(values: pd.Series, form: str) -> list[str]:

@@ -9,7 +9,7 @@ from mdcu.engine.goal import Goal
 from mdcu.supply import BEDS, CHAIRS, COVER, HANDS, Flags, Levels
 
 PATIENT, SLOT, PLACE, STARTER, FINISHER = range(5)  # columns of a visit
-SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD = range(6)  # entries of State.tally
+SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD, REPRIEVES = range(7)  # entries of State.tally
 BLOCKED = 2**40  # the price of a slot that has no capacity at all
 _SPARE_ROOM = 16
 
@@ -138,7 +138,7 @@ def empty_state(task: Task, least_room: int = 0) -> State:
     days, rows, slots = task.capacity.shape
     patients, places = len(task.value), int(task.capacity[:, :COVER].sum(axis=1).max())
     room = max(places * (slots // task.phases.sum(axis=1).min()), least_room) + _SPARE_ROOM
-    tally = np.zeros(6)
+    tally = np.zeros(7)
     tally[BEST] = -np.inf
 
     def zeros(*shape: int) -> Ints:

@@ -17,6 +17,7 @@ from mdcu.engine.arrays import (
     BOOKED,
     OVERLOAD,
     PATIENT,
+    REPRIEVES,
     SCORE,
     STALE,
     TARGET,
@@ -45,6 +46,7 @@ from mdcu.engine.placing import (
 _OTHER_SHAPES = 4  # tried in each move
 _SAMPLE = 6  # days, or visits, that are looked at before one is chosen
 _LOOK_AHEAD = 200  # awkward patients looked through for one who is not yet settled
+_REPRIEVES = 10  # in a row, for patients who are due, before the plan in hand is given up
 _Offer = tuple[int, int, Spot]  # cost, patient or -1, and where
 
 
@@ -281,6 +283,10 @@ def _give_way(task: Task, state: State, rng: np.random.Generator) -> None:
             break
     reset_weights(task, state, state.first_day[victim])
     unbook(task, state, victim)
+    needed = 0 < task.due_weight / 2 < least and tally[SCORE] < tally[BEST]
+    tally[REPRIEVES] = tally[REPRIEVES] + 1 if needed else 0
+    if needed and tally[REPRIEVES] <= _REPRIEVES:  # another day may do, and spare the rest
+        _force_in(task, state, victim, rng)
     tally[TARGET] = tally[SCORE]
     if tally[SCORE] < tally[BEST] - 1e-6 or tally[BOOKED] < task.least_patients:
         restore(task, state)
@@ -295,6 +301,7 @@ def search(
     for _ in range(moves):
         if tally[OVERLOAD] == 0:
             record(task, state)
+            tally[REPRIEVES] = 0
             if tally[BEST] >= enough:
                 return
             if tally[SCORE] < tally[BEST] - 1e-6:
