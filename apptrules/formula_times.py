@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cliniccore.gp.operators import CONSTANT, Program, interpret
-from cliniccore.jit import Floats, Ints, compiled, lean
+from cliniccore.jit import Floats, Ints, compiled, inner, lean
 
 INDEX, LENGTH = 0, 1  # the variables i and L
 ROUNDING = 1e-9  # minutes by which a formula may miss a limit that it aims at
@@ -33,7 +33,7 @@ def make_feasible(times: Floats, length: float) -> None:
         times[k] = previous
 
 
-@lean
+@inner
 def _fill_times(program: Program, variables: Floats, stack: Floats, times: Floats) -> None:
     for patient in range(len(times)):
         variables[INDEX] = patient
@@ -52,7 +52,7 @@ def all_times(programs: Program, ends: Ints, variables: Floats, patients: int) -
     return times
 
 
-@lean
+@inner
 def _residuals(program: Program, bowls: Bowls, stack: Floats, times: Floats, out: Floats) -> float:
     row, total = 0, 0.0
     for clinic in range(len(bowls.patients)):
@@ -66,7 +66,7 @@ def _residuals(program: Program, bowls: Bowls, stack: Floats, times: Floats, out
     return total
 
 
-@lean
+@inner
 def _damped_step(slopes: Floats, errors: Floats, damping: float, system: Floats) -> None:
     """Solve the damped normal equations by elimination; the step is left in the last column."""
     size = len(slopes)

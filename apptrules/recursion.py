@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliniccore.jit import Floats, Ints, compiled, inlined, lean
+from cliniccore.jit import Floats, Ints, compiled, inlined, inner, lean
 
 Singles = Any  # float32 arrays, which double the width of vector instructions
 PASSES = 3  # booked patients who may go ahead of a walk-in
@@ -72,7 +72,7 @@ def _later(a: Any, b: Any) -> Any:
     return a if a > b else b  # one instruction, where `max` also looks for NaN
 
 
-@lean
+@inner
 def _booked_only(packed: Packed, times: Singles, raw: Singles) -> None:
     """Lindley's recursion, stepping many sessions at once without a branch."""
     for begin in range(0, len(packed.doctor), _LANES):
@@ -94,7 +94,7 @@ def _booked_only(packed: Packed, times: Singles, raw: Singles) -> None:
                 free[s] = start + service[s] * comes
 
 
-@lean
+@inner
 def _standard(packed: Packed, times: Singles, raw: Singles, starts: Singles) -> None:
     """Punctual booked patients first; a walk-in goes when none is there, or after three passes."""
     booked = len(times)

@@ -19,7 +19,7 @@ YES: Any = np.bool_(True)
 
 
 def _compile(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no cache folder is writable
@@ -42,6 +42,19 @@ def lean(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def inner(function: F) -> F:
+    """Like `lean`, for code that only kernels call. Python must not: it would crash.
+
+    Leaving out the door for Python saves much of the time to compile.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def inlined(function: F) -> F:
-    """Like `lean`, for small helpers whose call would cost more than their body."""
+    """Like `inner`, for small helpers whose call would cost more than their body."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def shared(function: F) -> F:
+    """Like `inlined`, for a helper that Python calls too."""
     return _compile(function, _nrt=False, forceinline=True)

@@ -21,6 +21,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = PALETTE = (
     "#f0e442",
     "#8a8a8a",
 )
+_LEGEND_CHARACTERS = 105  # that fit across a figure
 
 
 def axes(ax: Axes | None, width: float = 9, height: float = 4.2) -> Axes:
@@ -45,6 +46,8 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
     """Put the legend under the axes, where it hides no data."""
     from matplotlib.transforms import offset_copy
 
+    longest = max(map(len, ax.get_legend_handles_labels()[1]), default=0)
+    columns = max(min(columns, _LEGEND_CHARACTERS // (longest + 7)), 1)
     below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-34, units="points")
     ax.legend(
         loc="upper center",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numba
 
-from cliniccore.jit import Floats, Ints, inlined
+from cliniccore.jit import Floats, Ints, shared
 
 LARGE = 1e6  # what the protected division gives for a zero divisor
 
@@ -110,7 +110,7 @@ for _code, _operator in enumerate(OPERATORS):
     _apply = _chain(_code, _operator, _apply)
 
 
-@inlined
+@shared
 def interpret(program: Program, variables: Floats, stack: Floats) -> float:
     """A program's value. ``stack`` needs three more entries than the program has."""
     top, value = 1, 0.0  # the top of the stack stays in `value`

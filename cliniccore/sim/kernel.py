@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cliniccore.gp.operators import interpret
-from cliniccore.jit import Floats, Ints, inlined, lean
+from cliniccore.jit import Floats, Ints, inlined, lean, shared
 from cliniccore.sim.layout import (
     ARRIVED,
     BEGAN,
@@ -69,7 +69,7 @@ def _pop(state: State, number: int) -> int:
     return patient
 
 
-@inlined
+@shared
 def join_desk(model: Model, state: State, patient: int, now: float) -> None:
     """Put a patient in their queue at the desk, in order of appointment or else of arrival."""
     patients, person = state.patients, state.patients[patient]
@@ -161,7 +161,7 @@ def _choose_queue(model: Model, state: State, now: float) -> int:
     return chosen
 
 
-@inlined
+@shared
 def fill_list(model: Model, state: State, length: int, now: float) -> None:
     """Move chosen heads to the call list until it is this long. Its ``picked`` is its length."""
     call_list, counters = state.lines[model.desk], state.counters[0]
@@ -178,7 +178,7 @@ def fill_list(model: Model, state: State, length: int, now: float) -> None:
         counters.last_queue = queue
 
 
-@inlined
+@shared
 def call_next(model: Model, state: State) -> int:
     """Take the first name off the call list, or NOBODY."""
     if state.lines[model.desk].head == NOBODY:
@@ -303,7 +303,7 @@ def _serve(
         _start(model, state, trace, minutes, _unsigned(call_next(model, state)), station, now)
 
 
-@inlined
+@shared
 def clear_lines(model: Model, state: State) -> None:
     counters = state.counters[0]
     counters.events, counters.pending, counters.picks, counters.last_queue = 0, 0, 0, NOBODY

@@ -6,7 +6,7 @@ squares: of each team's work, and of the places in use in each slot.
 
 import numpy as np
 
-from cliniccore.jit import ZERO, Floats, lean
+from cliniccore.jit import ZERO, Floats, inner, lean
 from mdcu.engine.arrays import PATIENT, State, Task
 from mdcu.engine.placing import (
     Spot,
@@ -22,7 +22,7 @@ from mdcu.engine.placing import (
 from mdcu.supply import BEDS, CHAIRS, HANDS
 
 
-@lean
+@inner
 def _set_slopes(task: Task, state: State, day: int, weights: Floats, slopes: Floats) -> None:
     """Rows: the running cost of one more place in use; each team's work; and its weight."""
     load, capacity = state.load[day], task.capacity[day]
@@ -34,7 +34,7 @@ def _set_slopes(task: Task, state: State, day: int, weights: Floats, slopes: Flo
         slopes[2, team] = weights[0] / max(capacity[HANDS + team].sum(), 1)
 
 
-@lean
+@inner
 def _added(task: Task, slopes: Floats, shape: int, spot: Spot) -> float:
     """What a visit adds to the sums of squares."""
     slot, _, starter, finisher = spot
@@ -45,7 +45,7 @@ def _added(task: Task, slopes: Floats, shape: int, spot: Spot) -> float:
     return cost + slopes[2, finisher] * finish * (2 * work + finish)
 
 
-@lean
+@inner
 def _flattest(
     task: Task, state: State, slopes: Floats, day: int, patient: int
 ) -> tuple[float, Spot]:
@@ -69,7 +69,7 @@ def _flattest(
     return least, best
 
 
-@lean
+@inner
 def _lift(
     task: Task, state: State, weights: Floats, slopes: Floats, day: int, k: int
 ) -> tuple[float, int, Spot]:
@@ -78,7 +78,7 @@ def _lift(
     return _added(task, slopes, task.shape_of[patient], spot), patient, spot
 
 
-@lean
+@inner
 def _settle(
     task: Task, state: State, weights: Floats, slopes: Floats, day: int, patient: int
 ) -> float:
@@ -92,7 +92,7 @@ def _settle(
     return cost
 
 
-@lean
+@inner
 def _partner(state: State, day: int, slot: int, rng: np.random.Generator) -> int:
     """Of a few random visits, the one that starts nearest to this slot."""
     nearest = below(rng, state.counts[day])

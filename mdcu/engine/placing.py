@@ -5,7 +5,7 @@ After editing this file or `arrays`, touch `squeeze` and `levelling` to refresh 
 
 import numpy as np
 
-from cliniccore.jit import ONE, ZERO, Ints, inlined, lean
+from cliniccore.jit import ONE, ZERO, Ints, inlined, inner, lean
 from mdcu.engine.arrays import (
     BEST,
     BLOCKED,
@@ -76,7 +76,7 @@ def worth(task: Task, patient: int, day: int) -> float:
     return task.value[patient] - task.day_cost * (day + 1)
 
 
-@lean
+@inner
 def _count(task: Task, state: State, day: int, patient: int, spot: Spot, sign: int) -> None:
     """Add a visit to the loads and the score, or take it off. A course's first comes first."""
     load, capacity, change = state.load[day], task.capacity[day], 0
@@ -99,7 +99,7 @@ def _count(task: Task, state: State, day: int, patient: int, spot: Spot, sign: i
         state.waiting[task.bit_of[patient] >> 6] ^= 1 << (task.bit_of[patient] & 63)
 
 
-@lean
+@inner
 def put(task: Task, state: State, day: int, patient: int, spot: Spot) -> None:
     visit = state.visits[day, state.counts[day]]
     visit[PATIENT], visit[SLOT], visit[PLACE] = patient, spot[0], spot[1]
@@ -108,7 +108,7 @@ def put(task: Task, state: State, day: int, patient: int, spot: Spot) -> None:
     _count(task, state, day, patient, spot, ONE)
 
 
-@lean
+@inner
 def take(task: Task, state: State, day: int, k: int) -> tuple[int, Spot]:
     patient, spot = state.visits[day, k, PATIENT], spot_of(state, day, k)
     state.counts[day] -= 1
@@ -118,7 +118,7 @@ def take(task: Task, state: State, day: int, k: int) -> tuple[int, Spot]:
     return patient, spot
 
 
-@lean
+@inner
 def unbook(task: Task, state: State, patient: int) -> None:
     """Take out all of a patient's visits."""
     for visit in range(task.first_visit[patient], task.first_visit[patient + 1]):
@@ -129,7 +129,7 @@ def unbook(task: Task, state: State, patient: int) -> None:
                 break
 
 
-@lean
+@inner
 def set_prices(task: Task, state: State, day: int) -> None:
     load, weight, capacity = state.load[day], state.weight[day], task.capacity[day]
     for row in task.rows:
@@ -139,7 +139,7 @@ def set_prices(task: Task, state: State, day: int) -> None:
             state.price[row, time + 1] = total
 
 
-@lean
+@inner
 def reset_weights(task: Task, state: State, day: int) -> None:
     for row in task.rows:
         for time in range(state.weight.shape[2]):
@@ -177,7 +177,7 @@ def _cheapest_team(
     return least, chosen
 
 
-@lean
+@inner
 def cheapest(
     task: Task, price: Ints, day: int, shape: int, first: int, last: int, draw: int
 ) -> tuple[int, Spot]:
@@ -233,7 +233,7 @@ def record(task: Task, state: State) -> None:
                     state.best_visits[day, k, column] = state.visits[day, k, column]
 
 
-@lean
+@inner
 def restore(task: Task, state: State) -> None:
     """Go back to the best plan."""
     for day in range(len(state.counts)):
@@ -277,7 +277,7 @@ def set_plan(task: Task, state: State, bookings: Ints) -> None:
     state.tally[TARGET] = state.tally[SCORE]
 
 
-@lean
+@inner
 def _first_free(task: Task, state: State, day: int, shape: int, first: Ints) -> tuple[bool, Spot]:
     """The day only fills up, so ``first``, by shape and day, never moves back."""
     slots, spot = state.load.shape[2], (ZERO, ZERO, ZERO, ZERO)

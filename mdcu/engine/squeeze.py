@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from cliniccore.jit import NO, ONE, YES, ZERO, inlined, lean
+from cliniccore.jit import NO, ONE, YES, ZERO, inlined, inner, lean
 from mdcu.engine.arrays import (
     BEST,
     BLOCKED,
@@ -70,7 +70,7 @@ def _best_waiting(task: Task, state: State, shape: int, day: int) -> int:
     return -1
 
 
-@lean
+@inner
 def _spot_for(
     task: Task, state: State, day: int, patient: int, short: float, draw: int
 ) -> tuple[int, Spot]:
@@ -86,7 +86,7 @@ def _spot_for(
     return best
 
 
-@lean
+@inner
 def _best_on_day(
     task: Task, state: State, day: int, own: int, need: float, rng: np.random.Generator
 ) -> _Offer:
@@ -116,7 +116,7 @@ def _best_on_day(
     return best
 
 
-@lean
+@inner
 def _course_cost(task: Task, state: State, patient: int, day: int, book: bool, draw: int) -> int:
     """The cost of all of a patient's visits from this day on, which ``book`` also puts."""
     total = 0
@@ -133,7 +133,7 @@ def _course_cost(task: Task, state: State, patient: int, day: int, book: bool, d
     return total
 
 
-@lean
+@inner
 def _force_in(task: Task, state: State, patient: int, rng: np.random.Generator) -> None:
     """Book a waiting patient on the cheapest of a few days, whatever the overload."""
     allowed, draw = task.first_days[task.need_of[patient]], _draw(rng)
@@ -154,7 +154,7 @@ def _force_in(task: Task, state: State, patient: int, rng: np.random.Generator) 
         _course_cost(task, state, patient, chosen, YES, draw)
 
 
-@lean
+@inner
 def _culprit(task: Task, state: State, rng: np.random.Generator) -> tuple[int, int, int, int]:
     """A random overloaded day, row and slot, and the index of a visit that uses it."""
     day, pick = 0, below(rng, int(state.tally[OVERLOAD]))
@@ -181,7 +181,7 @@ def _culprit(task: Task, state: State, rng: np.random.Generator) -> tuple[int, i
     return day, row, time, 0
 
 
-@lean
+@inner
 def _move(task: Task, state: State, rng: np.random.Generator) -> None:
     day, row, time, k = _culprit(task, state, rng)
     patient, spot = take(task, state, day, k)
@@ -213,7 +213,7 @@ def _move(task: Task, state: State, rng: np.random.Generator) -> None:
     put(task, state, day, best[1], best[2])
 
 
-@lean
+@inner
 def _unsettled(task: Task, state: State, rng: np.random.Generator) -> int:
     """An awkward patient who is not booked, or is not at their own time; or -1."""
     begin = below(rng, len(task.awkward))
@@ -232,7 +232,7 @@ def _unsettled(task: Task, state: State, rng: np.random.Generator) -> int:
     return -1
 
 
-@lean
+@inner
 def _kick(task: Task, state: State, rng: np.random.Generator) -> None:
     """Raise the score whatever the overload: add a patient, or trade one for a better."""
     days, before = len(state.counts), state.tally[SCORE]
@@ -263,7 +263,7 @@ def _kick(task: Task, state: State, rng: np.random.Generator) -> None:
     state.tally[TARGET] = state.tally[SCORE] if task.home_bonus else min(goal, state.tally[SCORE])
 
 
-@lean
+@inner
 def _give_way(task: Task, state: State, rng: np.random.Generator) -> None:
     """Drop a patient who will not fit; go back to the best plan if that leaves less."""
     tally = state.tally

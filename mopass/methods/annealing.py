@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliniccore.jit import Ints, compiled, inlined, lean
+from cliniccore.jit import Ints, compiled, inlined, inner, lean
 
 SLOT, WHO, PHYSICIAN = range(3)  # rows of a plan
 _NONE = np.float32(0)
@@ -34,7 +34,7 @@ def _later(a: Any, b: Any) -> Any:
     return a if a > b else b
 
 
-@lean
+@inner
 def _serve(quick: Quick, free: Any, now: Any, minutes: Any, row: int, rows: int) -> None:
     server, closed = free[row], quick.closed[row]
     for k in range(len(closed)):
@@ -96,7 +96,7 @@ def cost_of(quick: Quick, plan: Ints, close: float, free: Any, now: Any, stay: A
     return total / days / plan.shape[1] + 3 * max(excess, 0.0)
 
 
-@lean
+@inner
 def _propose(quick: Quick, plan: Ints, sizes: Ints, rng: np.random.Generator) -> bool:
     """Change the plan at random, and say whether it is still allowed."""
     count, chance = plan.shape[1], rng.random()

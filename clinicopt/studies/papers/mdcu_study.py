@@ -19,7 +19,7 @@ class Size(NamedTuple):
     generations: int
 
 
-QUICK, FULL = Size(6, 1.5, 0.6, 200), Size(50, 30, 4, 1000)
+QUICK, FULL = Size(6, 3, 0.5, 200), Size(50, 30, 4, 1000)
 SIZES = ("small", "medium", "large")
 BACKLOG_DAYS = 10
 _METHODS = ("fifo", "fifo-skip", "patient-milp", "type-milp", "rolling", "genetic", "auto")
@@ -50,7 +50,7 @@ def study(grid: Grid, size: Size) -> tuple[str, list[Exhibit]]:
     headline = (
         f"On {size.instances} {auto['size']} instances, auto books {auto.gain:.1f} \u00b1 "
         f"{auto.gain_half_width:.1f} more patients than FIFO (p = {auto.p_value:.2g}); the "
-        "thesis's best method booked 39.3 \u00b1 2.9 more."
+        "thesis's best method booked 39.3 \u00b1 2.9 more on its own."
     )
     about = (
         f"Patients gained over FIFO on {size.instances} instances of each size, beside Table 5.2, "
