@@ -120,9 +120,10 @@ def due_first(instance: Instance, run: Run, allow_missed: bool) -> Solution:
         lines = [f"  {left.patient}: {left.reason}." for left in missed[:_MOST_NAMED]]
         lines += [f"  and {len(missed) - _MOST_NAMED:,} more."] * (len(missed) > _MOST_NAMED)
         named = "\n".join(lines)
+        best = "one" if due.optimal else "found"
         verdict = "no plan meets" if (due.bound or 0) < everyone else "no plan found in time meets"
         raise InfeasibleError(
-            f"{verdict} every due date. With nobody else booked, the best one misses "
+            f"{verdict} every due date. With nobody else booked, the best {best} misses "
             f"{len(missed):,} of the {counted(everyone, 'patient')} due:\n{named}\n"
             "Add what is short, move the dates, or set allow_missed (--allow-missed) for the plan "
             "that misses the fewest."

@@ -99,7 +99,7 @@ class Plan(Result):
         measure = {"minutes": "treatment minutes", "priority": "priority points"}.get(
             self.objective
         )
-        text = f", for {self.value:,.10g} {measure}" if measure else ""
+        text = f", for {round(self.value, 2):,.10g} {measure}" if measure else ""
         if self.value_bound is None:
             return text + "; this method proves no bound."
         verb = "reach" if measure else "book"
