@@ -119,7 +119,7 @@ def due_first(instance: Instance, run: Run, allow_missed: bool) -> Solution:
         missed = reasons_left_out(instance, due.bookings, "time ran out", only_due=True)
         lines = [f"  {left.patient}: {left.reason}." for left in missed[:_MOST_NAMED]]
         lines += [f"  and {len(missed) - _MOST_NAMED:,} more."] * (len(missed) > _MOST_NAMED)
-        named = "\n".join(lines)
+        named = "\n".join([*lines, *instance.notices])
         best = "one" if due.optimal else "found"
         verdict = "no plan meets" if (due.bound or 0) < everyone else "no plan found in time meets"
         raise InfeasibleError(

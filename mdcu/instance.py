@@ -12,7 +12,7 @@ import numpy as np
 
 from cliniccore.errors import InputError, listing
 from mdcu.openings import Openings
-from mdcu.supply import HANDS, Flags, Shape, Supply, supply_of
+from mdcu.supply import COVER, HANDS, Flags, Shape, Supply, supply_of
 from mdcu.unit import Unit
 from mdcu.waitlist import Patient, Waitlist
 
@@ -196,4 +196,8 @@ def _notices(supply: Supply, waitlist: Waitlist) -> list[str]:
         notices.append(f"The last {spare} minutes of the day are less than a slot, and unused.")
     if bare := [day for day in open_days if not supply.capacity[day - 1, HANDS:].any()]:
         notices.append(f"The unit is open, but the roster has no nurse, on day {listing(bare)}.")
+    on_shift = supply.capacity[:, -supply.teams :].any(axis=1)
+    if alone := np.flatnonzero((on_shift & (supply.capacity[:, COVER] == 0)).any(axis=1)).tolist():
+        days = listing([day + 1 for day in alone])
+        notices.append(f"All the nurses break at once on day {days}; no infusion may run then.")
     return notices

@@ -1,26 +1,45 @@
 """Files that users have saved must open whole in every later release. Never regenerate these."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 import apptrules
+import clinicopt
 import consultseq
 import mdcu
 import mopass
 from cliniccore import sim
 
 FOLDER = Path(__file__).parent / "saved"
-PUBLIC = [
-    getattr(p, name) for p in (apptrules, consultseq, mdcu, mopass, sim) for name in p.__all__
-]
+PACKAGES = (apptrules, clinicopt, consultseq, mdcu, mopass, sim)
+PUBLIC = [getattr(package, name) for package in PACKAGES for name in package.__all__]
 RESULTS = {kind.FORMAT: kind for kind in PUBLIC if hasattr(kind, "FORMAT")}
+
+
+def cut_down(loaded, saved):
+    """What was loaded, without any keys that later releases have added."""
+    if isinstance(saved, dict):
+        return {key: cut_down(loaded[key], value) for key, value in saved.items()}
+    if isinstance(saved, list):
+        return [cut_down(*pair) for pair in zip(loaded, saved, strict=True)]
+    return loaded
 
 
 @pytest.mark.parametrize("name", RESULTS)
 def test_version_1_opens_whole(name):
     path = FOLDER / f"{name}.v1.json"
-    result = RESULTS[name].load(path)
-    assert result.to_dict() == json.loads(path.read_text())
+    result, saved = RESULTS[name].load(path), json.loads(path.read_text())
+    assert cut_down(result.to_dict(), saved) == saved
     assert len(result.to_frame()) > 0
+
+
+def test_a_version_1_study_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(FOLDER / "study.v1", tmp_path / "study")
+    stored = clinicopt.read_study(folder)
+    assert (stored["method"].tolist(), stored["scheduled"].tolist()) == (["fifo"], [1])
+    unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    resumed = clinicopt.run_study({"unit": (unit, [mdcu.Patient("a", 30)])}, ["fifo"], 1, folder)
+    assert resumed.equals(stored)

@@ -99,7 +99,14 @@ def _lines(ax: Axes, frame: pd.DataFrame, chart: Chart) -> None:
     groups = frame.groupby(chart.series, sort=False) if chart.series else [("", frame)]
     for k, (name, rows) in enumerate(groups):
         colour, marker = plotting.PALETTE[k % len(plotting.PALETTE)], "o" * (len(rows) < 45)
-        ax.plot(rows[chart.x], rows[chart.y], marker=marker, ms=3, color=colour, label=str(name))
+        ax.plot(
+            rows[chart.x],
+            rows[chart.y],
+            marker=marker,
+            ms=3,
+            color=colour,
+            label=plotting.label(name),
+        )
         if chart.published:
             label = "published" if k == len(groups) - 1 else None
             ax.plot(

@@ -24,7 +24,8 @@ from mdcu.supply import COVER, Booking
 # A model is tried only if it is small enough to be of use in the time that is left.
 _ALWAYS_VARIABLES = 4_000
 _LP_VARIABLES_PER_SECOND, _MOST_LP_VARIABLES = 1_000, 40_000
-_MILP_VARIABLES_PER_SECOND, _MOST_MILP_VARIABLES = 600, 15_000
+# HiGHS cannot be stopped in its rounding heuristics, whose time grows fast with a MILP's size.
+_MILP_VARIABLES_PER_SECOND, _MOST_MILP_VARIABLES = 150, 15_000
 _QUICK_MOVES, _QUICK_PATIENCE = 30_000, 3_000
 _LONG_MOVES, _LONG_PATIENCE = 1_000_000, 50_000
 _REPLANNING_PATIENCE = 200  # few visits may move, so the search soon runs out of ideas

@@ -247,3 +247,10 @@ def test_replanning_keeps_the_past_and_finishes_a_course():
     assert mdcu.check(new.unit, new.waitlist, new) == []
     with pytest.raises(InfeasibleError, match="course: the unit is closed on day 3"):
         mdcu.replan(unit.replace(closed=[3]), patients, plan, from_day=2)
+
+
+def test_no_infusion_runs_while_every_nurse_is_on_a_break():
+    unit = HOUR.replace(roster=[Shift(nurse="A", break_start="08:25", break_end="08:35")])
+    plan = mdcu.solve(unit, [Patient("p", 50)])
+    assert plan.scheduled == 0
+    assert plan.notices == ("All the nurses break at once on day 1; no infusion may run then.",)
