@@ -15,7 +15,7 @@ from cliniccore.statistics import Estimate
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from cliniccore.wording import counted
 from mdcu.api import solve, value_of, verify
-from mdcu.disruptions import Disruptions
+from mdcu.disruptions import Disruptions, allowance
 from mdcu.plan import Plan
 from mdcu.stages import compile_kernels
 from mdcu.stressing import SESSIONS, Stress, simulate
@@ -213,7 +213,7 @@ def _padded(
     hands_on = sum(
         slot if m is None else m for m in (patient.setup_minutes, patient.finish_minutes)
     )
-    extra = disruptions.allowance(minutes, hands_on, deviations)
+    extra = allowance(disruptions, minutes, hands_on, deviations)
     return replace(patient, infusion_minutes=minutes + slot * round(extra / slot))
 
 

@@ -39,28 +39,28 @@ class Disruptions(Settings):
             raise InputError("durations: two rows have the same booked length. Remove one.")
         return self
 
-    def infusion(self, booked: float, hands_on: float) -> Distribution:
-        """The real infusion time, ``overrun`` apart, of one with so much set-up and finishing.
 
-        Between the rows of ``durations`` it is interpolated, and beyond them scaled.
-        """
-        if not self.durations:
-            return fixed(booked)
-        lengths, means, deviations = np.array(
-            sorted((*dict(r).values(),) for r in self.durations)
-        ).T
-        scale = (booked + hands_on) / np.clip(booked + hands_on, lengths[0], lengths[-1])
-        mean = scale * np.interp(booked + hands_on, lengths, means) - hands_on
-        deviation = scale * np.interp(booked + hands_on, lengths, deviations)
-        if mean <= 0:
-            return fixed(0)
-        return Distribution(distribution="gamma", mean=mean, cv=min(deviation / mean, MAX_CV))
+def real_infusion(upset: Disruptions, booked: float, hands_on: float) -> Distribution:
+    """The real infusion time, ``overrun`` apart, of one with so much set-up and finishing.
 
-    def allowance(self, booked: float, hands_on: float, deviations: float) -> float:
-        """The minutes to add to a booking to cover its mean and so many standard deviations."""
-        parts = [self.infusion(booked, hands_on), self.overrun or fixed(0)]
-        spread = math.hypot(*(part.deviation for part in parts))
-        return max(sum(part.expected for part in parts) + deviations * spread - booked, 0)
+    Between the rows of ``durations`` it is interpolated, and beyond them scaled.
+    """
+    if not upset.durations:
+        return fixed(booked)
+    lengths, means, deviations = np.array(sorted((*dict(r).values(),) for r in upset.durations)).T
+    scale = (booked + hands_on) / np.clip(booked + hands_on, lengths[0], lengths[-1])
+    mean = scale * np.interp(booked + hands_on, lengths, means) - hands_on
+    deviation = scale * np.interp(booked + hands_on, lengths, deviations)
+    if mean <= 0:
+        return fixed(0)
+    return Distribution(distribution="gamma", mean=mean, cv=min(deviation / mean, MAX_CV))
+
+
+def allowance(upset: Disruptions, booked: float, hands_on: float, deviations: float) -> float:
+    """The minutes to add to a booking to cover its mean and so many standard deviations."""
+    parts = [real_infusion(upset, booked, hands_on), upset.overrun or fixed(0)]
+    spread = math.hypot(*(part.deviation for part in parts))
+    return max(sum(part.expected for part in parts) + deviations * spread - booked, 0)
 
 
 def read_disruptions(path: FilePath) -> Disruptions:

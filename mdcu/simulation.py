@@ -11,7 +11,7 @@ from cliniccore.jit import Floats
 from cliniccore.sim.distributions import fixed
 from cliniccore.sim.draws import numbers_per_session
 from mdcu.appointments import Appointment
-from mdcu.disruptions import Disruptions
+from mdcu.disruptions import Disruptions, real_infusion
 from mdcu.roster import Duty
 from mdcu.unit import Unit
 from mdcu.waitlist import Patient
@@ -106,7 +106,7 @@ def _kind(phases: tuple[float, ...], disruptions: Disruptions) -> sim.Kind:
     setup, infusion, finish = phases
     later = {
         "set-up": ("starter" if setup else None, fixed(setup)),
-        "infusion": (None, disruptions.infusion(infusion, setup + finish)),
+        "infusion": (None, real_infusion(disruptions, infusion, setup + finish)),
         **({"overrun": (None, disruptions.overrun)} if disruptions.overrun else {}),
         "finishing": ("finisher" if finish else None, fixed(finish)),
     }

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
 from typing import Annotated, Any, Self
@@ -90,9 +90,12 @@ class Unit(Settings):
             del kept["nurses"]
         return type(self)(**kept | changes)
 
-    def with_nurse_off(self, nurse: str | int, days: Iterable[object] | None = None) -> Self:
+    def with_nurse_off(self, nurse: str | int, days: Any = None) -> Self:
         """A copy in which a nurse is off on these dates, weekdays or day numbers, or on all."""
-        name = self.nurse_names[self.nurse_number(nurse) - 1]
+        name = str(nurse).strip()
+        if name.casefold() not in {known.casefold() for known in self.nurse_names}:
+            raise InputError(unknown("nurse", nurse, self.nurse_names))
+        days = [days] if isinstance(days, str | int | dt.date) else days
         chosen = None if days is None else {day_name(day) for day in days}
         for day in chosen or ():
             if not any(day in self._names_of(k) for k in range(1, self.days + 1)):
@@ -153,13 +156,6 @@ class Unit(Settings):
             names.setdefault(shift.nurse.casefold(), shift.nurse)
         numbers = [str(number) for number in range(1, len(names) + 1)]
         return tuple(numbers if set(names) == set(numbers) else names.values())
-
-    def nurse_number(self, nurse: str | int) -> int:
-        """The number, from 1, of the nurse with this name."""
-        names = [name.casefold() for name in self.nurse_names]
-        if str(nurse).strip().casefold() not in names:
-            raise InputError(unknown("nurse", nurse, self.nurse_names))
-        return names.index(str(nurse).strip().casefold()) + 1
 
     def skills_of(self, nurse: int) -> frozenset[str]:
         """The skills that any of a nurse's rows gives."""
