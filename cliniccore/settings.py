@@ -1,6 +1,7 @@
 """Frozen, validated settings that come from Python or TOML with the same clear errors."""
 
 import datetime as dt
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -22,6 +23,10 @@ from cliniccore.errors import InputError, shown, unknown
 from cliniccore.files import FilePath, read_text
 
 MAX_SETTINGS_MB = 16
+# tomllib's time grows with the square of a dotted key's length.
+_ENDLESS_KEY = re.compile(
+    r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\n\\])*+"|'[^'\n]*+')[ \t]*+){100}"""
+)
 
 _folder: ContextVar[Path | None] = ContextVar("settings_folder", default=None)
 
@@ -77,6 +82,8 @@ class Settings(BaseModel):
         text = read_text(path, MAX_SETTINGS_MB).replace("\u00a0", " ")
         token = _folder.set(Path(path).parent)
         try:
+            if _ENDLESS_KEY.search(text):
+                raise RecursionError
             return cls(**tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
         except tomllib.TOMLDecodeError as error:
             raise InputError(

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cliniccore.clock import format_clock
-from cliniccore.errors import InfeasibleError, InputError, real_number, whole_number
+from cliniccore.errors import InfeasibleError, InputError, listing, real_number, whole_number
 from cliniccore.results import Result
 from cliniccore.stopping import Progress, stop_on_interrupt
 from cliniccore.wording import counted
@@ -124,6 +124,8 @@ def day_template(
         found = edge(lambda count: clear(alone, demand(count), run), 0, None, len(turns) + 1)
     assert found.plan  # any one class fits
     counts = Counter(turns[: found.reached])
+    if rare := [example.patient for k, example in enumerate(examples) if not counts[k]]:
+        notices += (f"Too rare for a start on every day, so book by hand: {listing(rare)}.",)
     return DayTemplate(
         classes=tuple(
             LengthClass(

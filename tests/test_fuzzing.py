@@ -99,3 +99,12 @@ def test_a_damaged_formula_is_refused_or_prints_back(text, edits):
     except InputError:
         return
     assert apptrules.Formula(str(formula)).tree == formula.tree
+
+
+@pytest.mark.parametrize(
+    "text", ["a=" + "[" * 10**5, "a." * 10**6 + "a=1", "x={" + '"a" . ' * 10**5], ids=len
+)
+def test_endless_nesting_is_refused(text, tmp_path):
+    (tmp_path / "unit.toml").write_text(text)
+    with pytest.raises(InputError, match="nested too deeply"):
+        mdcu.read_unit(tmp_path / "unit.toml")

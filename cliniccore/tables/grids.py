@@ -19,6 +19,7 @@ MAX_CELLS = 20_000_000
 
 Row = tuple[int, list[Any]]  # the number a user sees, and the cells
 _SEPARATORS = ",;\t|"
+_LINE = re.compile(r"(?!\Z)[^\r\n]*(?:\r\n|[\r\n]|\Z)")
 
 
 class Unreadable(str):
@@ -43,7 +44,7 @@ def _csv_rows(text: str, separator: str, name: str) -> Iterator[Row]:
 
     def lines() -> Iterator[str]:
         nonlocal ended
-        yield from io.StringIO(text, newline="")
+        yield from (line[0] for line in _LINE.finditer(text))  # StringIO would copy it, fourfold
         ended = True
 
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
