@@ -43,9 +43,10 @@ def auto() -> None:
 
 
 def retimed() -> None:
-    for case, slack in (("I", 0), ("I", 1), ("III", 0)):
-        rule = consultseq.evolve(HOSPITAL, weights=CASES[case], retime=True, finish_slack=slack)
-        print(f"{case}, slack {slack}: saves {rule.saving}; later {rule.later_finish}", flush=True)
+    for case, weights in CASES.items():
+        rule = consultseq.evolve(HOSPITAL, weights=weights, retime=True)
+        share = rule.saving.mean / rule.baseline.cost
+        print(f"{case}: saves {rule.saving} ({share:.1%}); later {rule.later_finish}", flush=True)
 
 
 def paper() -> None:

@@ -29,6 +29,7 @@ AUTO_SETTINGS = gp.EvolutionSettings(
 _STOPPED = "The search was stopped early: this is its best rule so far."
 _NO_SLACK = "No better times were shown to finish in time. A finish_slack of a minute may help."
 _NODE_PRICE = 2e-5  # of the cost
+_BORROWED_MINUTES, _FINISH_PRICE = 0.3, 4.0
 _RACE_FACTOR = 4  # the race's sessions over the training's
 _MOST_TRAINING_PATIENTS = 2_000_000
 
@@ -140,25 +141,35 @@ class _Search:
         if grid is None:
             return best
         finish = self.train.measures([baseline])[0][FINISH].mean() + self.finish_slack
-        options = [best]
-        for rule in dict.fromkeys([baseline[0], best[0]]):
+
+        def retimed(rule: gp.Tree, latest: float) -> list[Candidate]:
             found = search_times(
-                self.train, rule, finish, grid, self.seed, self.deadline, self.report
+                self.train, rule, latest, grid, self.seed, self.deadline, self.report
             )
-            options += [(rule, times) for times in found]
+            return [(rule, times) for times in found]
+
+        # Later times save much waiting for a slightly later finish. A rule that keeps the
+        # bottleneck fed can win that finish back, for less waiting than the times saved.
+        options = [best, *retimed(baseline[0], finish + _BORROWED_MINUTES)]
+        if len(options) > 1:
+            forms = self._linear(options[1][1], _FINISH_PRICE)
+            thrifty = retimed(forms[0], finish - _BORROWED_MINUTES / 2)
+            options += thrifty + [(rule, times) for rule in forms[1:4] for _, times in thrifty[:3]]
         moved = self._winner(baseline, options, keep_finish=True)
         return self._winner(baseline, [moved, *self._rules(moved[1], settings)], keep_finish=True)
 
-    def _rules(self, times: Floats, settings: gp.EvolutionSettings) -> list[Candidate]:
-        """Tuned linear scores, and the best that GP makes of them and of the stock rules."""
+    def _linear(self, times: Floats, finish_price: float = 0) -> list[gp.Tree]:
         session, rooms = self.session, self.session.hospital.rooms
         simulator = session.simulator(self.stock[self.baseline][0])
         busy = session.run(simulator, times, self.train.parts[0])[2].busy.sum(axis=0)[1:]
         busiest = 1 + int(np.argmax(busy / [room.servers for room in rooms])) if rooms else None
         order = ORDERS[min(ORDERS, key=self.stock_costs.__getitem__)]
-        linear = LinearScore(self.train, times, busiest).tuned(
-            order, self.seed, self.deadline, self.report
-        )
+        score = LinearScore(self.train, times, busiest, finish_price)
+        return score.tuned(order, self.seed, self.deadline, self.report)
+
+    def _rules(self, times: Floats, settings: gp.EvolutionSettings) -> list[Candidate]:
+        """Tuned linear scores, and the best that GP makes of them and of the stock rules."""
+        session, linear = self.session, self._linear(times)
         words = language(session.hospital, session.policy)
         method = Standard(words, [()], settings, self.seed)
         seeds = [*linear, *(tree for tree, _ in self.stock.values())]

@@ -19,8 +19,12 @@ _USUAL_BACKLOG = 4
 
 
 class LinearScore:
-    def __init__(self, sample: Sample, times: Floats, busiest_room: int | None) -> None:
-        self.sample, self.times = sample, times
+    """``finish_price`` is what a minute's later mean finish adds to the cost."""
+
+    def __init__(
+        self, sample: Sample, times: Floats, busiest_room: int | None, finish_price: float
+    ) -> None:
+        self.sample, self.times, self.finish_price = sample, times, finish_price
         # Each term's name, centre and scale, so that a weight near 1 matters.
         terms = [("NOW", sample.session.start + 120, 90.0)]
         terms += [(f"B{busiest_room}", _USUAL_BACKLOG, 4.0)] if busiest_room else []
@@ -69,4 +73,6 @@ class LinearScore:
         return [self.tree(weights) for weights in forms]
 
     def _costs(self, weights: Floats) -> Floats:
-        return self.sample.costs([(self.tree(row), self.times) for row in weights])
+        return self.sample.costs(
+            [(self.tree(row), self.times) for row in weights], self.finish_price
+        )

@@ -150,5 +150,6 @@ class Sample:
 
         return list(threaded(run, candidates, self.threads))
 
-    def costs(self, candidates: Sequence[Candidate]) -> Floats:
-        return np.array([self.session.cost(m.mean(axis=1))[0] for m in self.measures(candidates)])
+    def costs(self, candidates: Sequence[Candidate], finish_price: float = 0) -> Floats:
+        means = [measures.mean(axis=1) for measures in self.measures(candidates)]
+        return np.array([self.session.cost(m)[0] + finish_price * m[FINISH] for m in means])
