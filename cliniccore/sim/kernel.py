@@ -31,15 +31,21 @@ _unsigned: Any = np.uint32  # as an index, it spares the test for a negative one
 
 
 @inlined
+def _earlier(a: float, b: float) -> float:
+    """One instruction, where ``min`` also looks for NaN."""
+    return a if a < b else b
+
+
+@inlined
 def _schedule(state: State, time: float, patient: int) -> None:
     events, k = state.events, state.counters[0].events
     while k > 0:
-        other = events[k - 1]
+        other = events[_unsigned(k - 1)]
         if other.time > time or (other.time == time and other.patient > patient):
             break
-        events[k].time, events[k].patient = other.time, other.patient
+        events[_unsigned(k)].time, events[_unsigned(k)].patient = other.time, other.patient
         k -= 1
-    events[k].time, events[k].patient = time, patient
+    events[_unsigned(k)].time, events[_unsigned(k)].patient = time, patient
     state.counters[0].events += 1
 
 
@@ -74,7 +80,7 @@ def join_desk(model: Model, state: State, patient: int, now: float) -> None:
     """Put a patient in their queue at the desk, in order of appointment or else of arrival."""
     patients, person = state.patients, state.patients[patient]
     leg = model.legs[person.leg]
-    number = len(model.servers) + leg.queue
+    number = _unsigned(len(model.servers) + leg.queue)
     line = state.lines[number]
     person.rank = now if leg.position or np.isnan(person.appointment) else person.appointment
     person.passes_before = state.counters[0].picks - line.picked
@@ -93,7 +99,7 @@ def join_desk(model: Model, state: State, patient: int, now: float) -> None:
 @inlined
 def _describe_head(model: Model, state: State, queue: int, now: float) -> None:
     """Fill in the `FEATURES` of the head of a queue."""
-    features, line = state.features, state.lines[len(model.servers) + queue]
+    features, line = state.features, state.lines[_unsigned(len(model.servers) + queue)]
     head = state.patients[line.head]
     features[0] = queue
     features[1] = head.waited
@@ -109,7 +115,7 @@ def _describe_head(model: Model, state: State, queue: int, now: float) -> None:
 def _describe_clinic(model: Model, state: State, now: float) -> None:
     """Fill in the `FEATURES` that are the same for every queue."""
     features = state.features
-    features[7] = state.lines[model.desk].picked + 1
+    features[7] = state.lines[_unsigned(model.desk)].picked + 1
     features[9] = now
     for station in range(len(model.servers)):
         features[_FIRST_STATION + station] = state.lines[station].count
@@ -120,7 +126,7 @@ def _overdue_queue(model: Model, state: State, now: float) -> int:
     """The queue, if any, whose head has been passed over or kept waiting too long."""
     overdue, earliest = NOBODY, np.inf
     for queue in range(len(model.priority)):
-        line = state.lines[len(model.servers) + queue]
+        line = state.lines[_unsigned(len(model.servers) + queue)]
         if line.head != NOBODY:
             head = state.patients[line.head]
             since = max(head.rank, head.joined, model.display_from)
@@ -135,26 +141,25 @@ def _overdue_queue(model: Model, state: State, now: float) -> int:
 @inlined
 def _choose_queue(model: Model, state: State, now: float) -> int:
     """The queue whose head goes next, or NOBODY. Ties go to the first queue; NaN never wins."""
-    first_line, chosen, candidates = len(model.servers), NOBODY, 0
-    for queue in range(len(model.priority)):
-        waiting = state.lines[first_line + queue].head != NOBODY
-        chosen, candidates = min(chosen, queue if waiting else NOBODY), candidates + waiting
-    if candidates < 2:
-        return chosen
     if model.most_passes < NOBODY or model.longest_wait < np.inf:
         overdue = _overdue_queue(model, state, now)
         if overdue != NOBODY:
             return overdue
-    least = np.inf
-    if not len(model.rule.codes):
-        for queue in range(len(model.priority)):
-            value = model.priority[queue]
-            better = (state.lines[first_line + queue].head != NOBODY) & (value < least)
-            chosen, least = queue if better else chosen, value if better else least
+    first_line, chosen, candidates, least = len(model.servers), NOBODY, 0, np.inf
+    for queue in range(len(model.priority)):
+        head = state.lines[_unsigned(first_line + queue)].head
+        waiting, value = head != NOBODY, model.priority[queue]
+        if model.first_come:
+            value = state.patients[_unsigned(head if waiting else 0)].joined
+        better = waiting & ((candidates == 0) | (value < least))
+        chosen, least = queue if better else chosen, value if better else least
+        candidates += waiting
+    if model.first_come or not len(model.rule.codes) or candidates < 2:
         return chosen
+    least = np.inf
     _describe_clinic(model, state, now)
-    for queue in range(chosen, len(model.priority)):
-        if state.lines[first_line + queue].head != NOBODY:
+    for queue in range(len(model.priority)):
+        if state.lines[_unsigned(first_line + queue)].head != NOBODY:
             _describe_head(model, state, queue, now)
             value = interpret(model.rule, state.features, state.stack)
             chosen, least = queue if value < least else chosen, value if value < least else least
@@ -164,13 +169,13 @@ def _choose_queue(model: Model, state: State, now: float) -> int:
 @shared
 def fill_list(model: Model, state: State, length: int, now: float) -> None:
     """Move chosen heads to the call list until it is this long. Its ``picked`` is its length."""
-    call_list, counters = state.lines[model.desk], state.counters[0]
+    call_list, counters = state.lines[_unsigned(model.desk)], state.counters[0]
     while call_list.picked < length:
         queue = _choose_queue(model, state, now)
         if queue == NOBODY:
             return
-        number = len(model.servers) + queue
-        _append(state, model.desk, _pop(state, number))
+        number = _unsigned(len(model.servers) + queue)
+        _append(state, _unsigned(model.desk), _pop(state, number))
         state.lines[number].count -= 1
         state.lines[number].picked += 1
         call_list.picked += 1
@@ -181,10 +186,10 @@ def fill_list(model: Model, state: State, length: int, now: float) -> None:
 @shared
 def call_next(model: Model, state: State) -> int:
     """Take the first name off the call list, or NOBODY."""
-    if state.lines[model.desk].head == NOBODY:
+    if state.lines[_unsigned(model.desk)].head == NOBODY:
         return NOBODY
-    state.lines[model.desk].picked -= 1
-    return _pop(state, model.desk)
+    state.lines[_unsigned(model.desk)].picked -= 1
+    return _pop(state, _unsigned(model.desk))
 
 
 @inlined
@@ -216,7 +221,7 @@ def _start(
     line.busy -= now
     line.queued += now - person.joined
     person.waited += now - person.joined
-    person.began = min(person.began, now)
+    person.began = _earlier(person.began, now)
     if len(trace):
         row = trace[patient, leg.position]
         row[0], row[1], row[2], row[3], row[4] = leg.step, station, person.joined, now, end
@@ -238,7 +243,8 @@ def _join(
     line.count += 1
     if station == model.desk:
         join_desk(model, state, patient, now)
-        _touch(state, station)
+        if (line.free > 0) | ((line.picked < model.display) & (now >= model.display_from)):
+            _touch(state, station)
     elif line.free > 0 and line.head == NOBODY:
         _start(model, state, trace, minutes, patient, station, now)
     else:
@@ -329,8 +335,8 @@ def _admit(model: Model, state: State, offset: Floats, route: Ints) -> None:
         for group in range(len(model.groups)):
             state.own_stations[patient, group] = state.booked_stations[patient, group]
         k = coming
-        while k and patients[order[k - 1]].arrival > arrival:
-            order[k] = order[k - 1]
+        while k and patients[order[_unsigned(k - 1)]].arrival > arrival:
+            order[_unsigned(k)] = order[_unsigned(k - 1)]
             k -= 1
         order[k] = patient
         coming += 1
@@ -367,7 +373,8 @@ def run_sessions(
         arrived = changed = 0
         arrival, change = state.patients[state.order[0]].arrival, model.changes[0]
         while True:
-            now = min(events[_unsigned(counters.events - 1)].time, arrival, change.time)
+            now = events[_unsigned(counters.events - 1)].time
+            now = _earlier(now, _earlier(arrival, change.time))
             if now == np.inf:
                 break
             while change.time == now:
@@ -383,8 +390,8 @@ def run_sessions(
                     if not _end_step(model, state, patient, now):
                         continue
                 elif arrival == now:
-                    patient, arrived = state.order[arrived], arrived + 1
-                    arrival = state.patients[state.order[arrived]].arrival
+                    patient, arrived = state.order[_unsigned(arrived)], arrived + 1
+                    arrival = state.patients[state.order[_unsigned(arrived)]].arrival
                 else:
                     break
                 _join(model, state, trace, minutes, patient, now)

@@ -60,6 +60,7 @@ class Model(NamedTuple):
     desk: int
     priority: Floats
     rule: Program
+    first_come: bool  # the rule is just `joined`, which needs no interpreter
     display: int
     display_from: float
     most_passes: int

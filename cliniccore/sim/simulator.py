@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cliniccore.errors import InfeasibleError
-from cliniccore.gp.operators import Program
+from cliniccore.gp.operators import CONSTANT, Program
 from cliniccore.jit import Floats
 from cliniccore.sim import kernel, layout
 from cliniccore.sim.draws import Draws
@@ -14,6 +14,7 @@ from cliniccore.sim.layout import NOBODY
 from cliniccore.sim.network import Appointment, Desk, Network
 
 _NO_RULE = Program(np.zeros(0, np.int64), np.zeros(0))
+_JOINED = [CONSTANT - 1 - layout.FEATURES.index("joined")]  # the codes of that rule
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Simulator:
             desk=self._station[desk.station] if network.desk else NOBODY,
             priority=np.array(desk.priority, float),
             rule=desk.rule or _NO_RULE,
+            first_come=(desk.rule or _NO_RULE).codes.tolist() == _JOINED,
             display=int(desk.display),
             display_from=float(desk.display_from),
             most_passes=NOBODY if desk.most_passes is None else int(desk.most_passes),
