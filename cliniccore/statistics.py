@@ -1,6 +1,8 @@
 """Means with intervals, and paired tests."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +17,17 @@ class Estimate:
 
     def __str__(self) -> str:
         return f"{self.mean:.2f} \u00b1 {self.half_width:.2f}"
+
+
+def as_columns(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A table's row, in which each `Estimate` is its mean and then its ``_half_width``."""
+    row = {}
+    for name, value in fields.items():
+        if isinstance(value, Estimate):
+            row |= {name: value.mean, f"{name}_half_width": value.half_width}
+        else:
+            row[name] = value
+    return row
 
 
 @dataclass(frozen=True)

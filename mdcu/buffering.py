@@ -11,7 +11,7 @@ import pandas as pd
 from cliniccore import plotting
 from cliniccore.errors import InfeasibleError, real_number
 from cliniccore.results import Result
-from cliniccore.statistics import Estimate
+from cliniccore.statistics import Estimate, as_columns
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from cliniccore.wording import counted
 from mdcu.api import solve, value_of, verify
@@ -72,15 +72,7 @@ class Buffers(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """One row per option."""
-        rows = []
-        for option in self.options:
-            row = {}
-            for name, value in vars(option).items():
-                estimated = isinstance(value, Estimate)
-                row[name] = value.mean if estimated else value
-                row |= {f"{name}_half_width": value.half_width} if estimated else {}
-            rows.append(row)
-        return pd.DataFrame(rows)
+        return pd.DataFrame(as_columns(vars(option)) for option in self.options)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"Buffers": self.to_frame()} | self.plan.tables()

@@ -172,6 +172,8 @@ def build_instance(unit: Unit, waitlist: Waitlist, from_day: int = 1) -> Instanc
     waited = [days_waited(patient, start) or 0 for patient in waitlist.patients]
     supply = supply_of(unit)
     notices = _notices(supply, waitlist)
+    if from_day > 1:
+        notices.append(f"The days before day {from_day} are past, and count as closed.")
     if start and not unit.start_date:
         notices.append(
             f"The unit has no start_date, so waits are counted to {start}, the day after the "

@@ -13,7 +13,7 @@ from cliniccore.results import Result
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from cliniccore.wording import counted
 from mdcu.api import new_run, solve
-from mdcu.clearing import Trial, clear, edge
+from mdcu.clearing import Edge, Trial, clear, edge
 from mdcu.engine.attempt import Run
 from mdcu.plan import Plan
 from mdcu.stages import compile_kernels
@@ -118,7 +118,8 @@ def what_if(
 class Staffing(Result):
     """The fewest ``nurses`` found to book everyone, with the ``beds`` that this takes.
 
-    It is proven that fewer than ``nurses_bound`` cannot. ``plan`` books everyone.
+    It is proven that fewer than ``nurses_bound`` cannot with these beds, and that no number of
+    nurses can with fewer than ``beds_bound``, counting up from today's. ``plan`` books everyone.
     """
 
     FORMAT: ClassVar[str] = "mdcu.staffing"
@@ -126,6 +127,7 @@ class Staffing(Result):
     nurses: int
     nurses_bound: int
     beds: int
+    beds_bound: int
     unit: Unit
     plan: Plan
 
@@ -137,9 +139,11 @@ class Staffing(Result):
         else:
             text += f"The search did not settle whether as few as {self.nurses_bound} would do."
         if self.beds > self.unit.beds:
+            proven = self.beds_bound > self.unit.beds
             text += (
-                f" Nurses alone do not clear it: it takes {self.beds} beds, not {self.unit.beds}."
+                " Nurses alone do not clear it" if proven else " No way was found with nurses alone"
             )
+            text += f": this takes {self.beds} beds, not {self.unit.beds}."
         return text
 
     def to_frame(self) -> pd.DataFrame:
@@ -170,30 +174,37 @@ def least_staffing(
     compile_kernels("auto")
     with stop_on_interrupt():
         run = new_run(listed, real_number("time_limit", time_limit, 0), seed, "highs", progress)
-        beds, plan = unit.beds, clear(unit, listed, run).plan
-        if not plan:
-            beds, plan = _least_beds(unit, listed, run)
+        enough = Edge(unit.beds, clear(unit, listed, run).plan, unit.beds - 1)
+        enough = enough if enough.plan else _least_beds(unit, listed, run)
+        beds, plan = enough.reached, enough.plan
+        assert plan
         roomy = unit.replace(beds=beds)
         found = edge(lambda n: clear(with_nurses(roomy, n), listed, run), plan.unit.nurses, plan, 0)
     return Staffing(
         nurses=found.reached,
         nurses_bound=found.impossible + 1,
         beds=beds,
+        beds_bound=enough.impossible + 1,
         unit=unit,
         plan=found.plan or plan,
         notices=plan.notices,
     )
 
 
-def _least_beds(unit: Unit, listed: Waitlist, run: Run) -> tuple[int, Plan]:
+def _least_beds(unit: Unit, listed: Waitlist, run: Run) -> Edge:
     """The fewest beds, from today's up, that clear the list when nurses are not short."""
 
     def well_staffed(beds: int) -> Unit:
         nurses = unit.nurses * bool(unit.roster) + beds + unit.chairs
         return with_nurses(unit.replace(beds=beds), min(max(nurses, unit.nurses), MAX_NURSES))
 
+    impossible = [unit.beds - 1]
+
     def trial(beds: int) -> Trial:
-        return clear(well_staffed(beds), listed, run)
+        found = clear(well_staffed(beds), listed, run)
+        if found.proven and not found.plan:
+            impossible.append(beds)
+        return found
 
     short, beds, most = unit.beds - 1, unit.beds, min(unit.beds + len(listed), MAX_BEDS)
     while not (plan := trial(beds).plan):
@@ -204,5 +215,4 @@ def _least_beds(unit: Unit, listed: Waitlist, run: Run) -> tuple[int, Plan]:
                 f"no number of nurses and beds clears the list: {listing(left, 5)}."
             )
         short, beds = beds, min(2 * beds + 1, most)
-    found = edge(trial, beds, plan, short)
-    return found.reached, found.plan or plan
+    return edge(trial, beds, plan, short)._replace(impossible=max(impossible))

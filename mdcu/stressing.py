@@ -16,7 +16,7 @@ from cliniccore import plotting
 from cliniccore.errors import InputError, whole_number
 from cliniccore.parallel import threaded
 from cliniccore.results import Result
-from cliniccore.statistics import Estimate, Moments
+from cliniccore.statistics import Estimate, Moments, as_columns
 from cliniccore.stopping import Progress
 from cliniccore.wording import counted
 from mdcu import simulation
@@ -73,14 +73,11 @@ class Stress(Strain, Result):
 
     def to_frame(self) -> pd.DataFrame:
         """One row per day."""
-        rows = []
-        for day in self.days:
-            row: dict[str, Any] = {"day": day.day, "date": self.unit.date_of(day.day)}
-            row["patients"] = day.patients
-            for name in Strain.model_fields:
-                found = getattr(day, name)
-                row |= {name: found.mean, f"{name}_half_width": found.half_width}
-            rows.append(row)
+        rows = (
+            {"day": day.day, "date": self.unit.date_of(day.day), "patients": day.patients}
+            | as_columns(dict(day))
+            for day in self.days
+        )
         return pd.DataFrame(rows).dropna(axis="columns", how="all")
 
     def plot(self, *, ax: Axes | None = None) -> Axes:

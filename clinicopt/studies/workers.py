@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -46,6 +47,8 @@ class _Local:
     """
 
     def __init__(self, count: int) -> None:
+        # loky renews a process whose memory has grown, as any solve's does, and no run is lost.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
         self.room = count
         self._last: dict[Any, Future[Any]] = {}
 

@@ -85,7 +85,7 @@ def test_least_staffing(nurses, beds):
     found = mdcu.least_staffing(UNIT.replace(nurses=nurses, beds=beds), patients)
     assert (found.nurses, found.nurses_bound, found.beds) == (5, 5, max(beds, 5))
     assert mdcu.check(found.plan.unit, patients, found.plan) == []
-    assert found.plan.scheduled == 9
+    assert (found.plan.scheduled, found.beds_bound) == (9, found.beds)
 
 
 def test_no_staffing_clears_a_treatment_longer_than_the_day():
