@@ -21,7 +21,7 @@ class Estimate:
 
 def as_columns(fields: Mapping[str, Any]) -> dict[str, Any]:
     """A table's row, in which each `Estimate` is its mean and then its ``_half_width``."""
-    row = {}
+    row: dict[str, Any] = {}
     for name, value in fields.items():
         if isinstance(value, Estimate):
             row |= {name: value.mean, f"{name}_half_width": value.half_width}
