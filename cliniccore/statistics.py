@@ -16,7 +16,7 @@ class Estimate:
     half_width: float
 
     def __str__(self) -> str:
-        return f"{self.mean:.2f} \u00b1 {self.half_width:.2f}"
+        return f"{self.mean:z.2f} \u00b1 {self.half_width:.2f}"
 
 
 def as_columns(fields: Mapping[str, Any]) -> dict[str, Any]:

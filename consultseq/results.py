@@ -182,7 +182,7 @@ class EvolvedRule(Score, Result):
     hospital: Hospital
 
     def summary(self) -> str:
-        rule = self.formula if len(self.formula) <= 140 else f"a formula of {self.size} nodes"
+        rule = self.formula if len(self.formula) <= 140 else f"value of a {self.size}-node formula"
         return (
             f"Call the patient with the least {rule}{', at new appointment times' * self.retimed}. "
             f"The weighted wait is {Estimate(self.cost, self.half_width)} minutes, a saving of "

@@ -67,7 +67,7 @@ def demo(folder: Annotated[Path, typer.Argument()] = Path("demo-output")) -> Non
 @app.command()
 def study(
     name: Annotated[str, typer.Argument(help="mdcu, apptrules, consultseq or mopass.")],
-    full: Annotated[bool, typer.Option("--full/--quick", help="Hours, or about a minute.")] = False,
+    full: Annotated[bool, typer.Option("--full/--quick", help="Up to hours, or a minute.")] = False,
     folder: Annotated[
         Path | None, typer.Option(help="By default study-NAME-quick or -full.")
     ] = None,

@@ -64,7 +64,7 @@ def study(grid: Grid, size: Size) -> tuple[str, list[Exhibit]]:
     paper = found[found["method"] == "paper"]
     headline = (
         f"All {len(cells)} stock costs are within {cells['difference'].abs().max():.2f} minute "
-        f"of Table 5. The paper's GP saves from {paper['saving'].min():.2f} to "
+        f"of Table 5. The paper's GP saves from {paper['saving'].min():z.2f} to "
         f"{paper['saving'].max():.2f} minute on the best stock rule."
     )
     about = (
