@@ -14,6 +14,16 @@ METHODS = ("fifo-skip", "auto", "genetic", "rolling", "type-milp")
 PENALTIES = (0, 1, 5, 1000)
 
 
+def shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
+    """How far each method is below auto's bound: the most patients, and the mean percentage."""
+    keys = ["problem", "seed"]
+    bound = runs[keys].merge(runs[runs["method"] == "auto"], "left", keys)["bound"]
+    short = runs.assign(
+        below=bound - runs["patients"], percent=100 * (1 - runs["patients"] / bound)
+    )
+    return short.groupby(["problem", "method"]).agg({"below": "max", "percent": "mean"}).round(2)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("methods", nargs="*", default=[*METHODS, "fairness"])
@@ -29,6 +39,8 @@ def main() -> None:
     if methods := [name for name in options.methods if name != "fairness"]:
         runs = grid(mdcu_study.throughput, options.sizes, ["fifo", *methods])
         print(as_text(mdcu_study.gains(runs)).to_string(index=False), flush=True)
+        if "auto" in methods:
+            print(shortfalls(runs), flush=True)
     if "fairness" in options.methods:
         limits = {str(p): {"deferral_penalty": p, "time_limit": 4} for p in PENALTIES}
         runs = grid(mdcu_study.fairness, ["large"], limits)

@@ -29,7 +29,12 @@ _PRINTED = {0: "0.32 to 0.43", 1: "0.50 to 0.73", 5: "0.50 to 0.73", 1000: "as a
 def throughput(size: str, method: str, seed: int, **options: Any) -> dict[str, Any]:
     """The seed draws the instance."""
     plan = mdcu.solve(*mdcu.generate(size, seed=seed), method=method, **options)
-    return {"patients": plan.scheduled, "proven": plan.status == "optimal", "seconds": plan.seconds}
+    return {
+        "patients": plan.scheduled,
+        "bound": plan.bound,
+        "proven": plan.status == "optimal",
+        "seconds": plan.seconds,
+    }
 
 
 def fairness(size: str, method: str, seed: int, **options: Any) -> dict[str, Any]:
