@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mdcu.engine.goal import first_days
 from mdcu.instance import Instance
 from mdcu.supply import Booking
 
@@ -52,14 +53,14 @@ def early_fraction(everyone: Sequence[int], denied: Sequence[int]) -> float | No
 def fairness_of(
     instance: Instance, bookings: Sequence[Booking], waiting: str, capacity: int
 ) -> Fairness:
-    first_days = {b.patient: b.day + 1 for b in sorted(bookings, reverse=True)}
-    denied = [waited for p, waited in enumerate(instance.waited) if p not in first_days]
-    capacity = max(capacity, len(first_days))
+    booked = first_days(bookings)
+    denied = [waited for p, waited in enumerate(instance.waited) if p not in booked]
+    capacity = max(capacity, len(booked))
     return Fairness(
         waiting,
         capacity,
-        capacity - len(first_days),
+        capacity - len(booked),
         denial_position(instance.waited, denied),
         early_fraction(instance.waited, denied),
-        sum(instance.waited[p] + day for p, day in first_days.items()),
+        sum(instance.waited[p] + day + 1 for p, day in booked.items()),
     )

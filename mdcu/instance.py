@@ -57,6 +57,11 @@ class Instance:
         return sorted(range(len(rank)), key=rank.__getitem__)
 
     @cached_property
+    def turn(self) -> list[int]:
+        """Each patient's place in the queue."""
+        return np.argsort(self.queue).tolist()
+
+    @cached_property
     def calendar_matters(self) -> bool:
         """Whether anyone needs particular days."""
         return any(n.first or n.last < self.unit.days - 1 or n.offsets[1:] for n in self.needs)

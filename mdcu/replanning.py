@@ -12,11 +12,12 @@ from mdcu.api import due_first, new_run, value_of, verify, written_up
 from mdcu.appointments import Appointment, PlanLike, as_appointments
 from mdcu.checker import check
 from mdcu.engine.attempt import Run
+from mdcu.engine.goal import renumbered
 from mdcu.instance import Instance, build_instance
 from mdcu.methods.fewest_moves import fewest_moves
 from mdcu.plan import Change, Plan
 from mdcu.request import Request, request_for
-from mdcu.stages import Solution, compile_kernels, renumbered, run_stages
+from mdcu.stages import Solution, compile_kernels, run_stages
 from mdcu.unit import Unit
 from mdcu.waitlist import Patient, Waitlist, WaitlistLike, as_waitlist
 

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from cliniccore.stopping import Deadline
 from mdcu.engine.attempt import Attempt, Run, whole_bound
 from mdcu.engine.board import Board
-from mdcu.engine.goal import Goal, headcount, least_waiting, most_patients, values_of
+from mdcu.engine.goal import Goal, headcount, least_waiting, most_patients, renumbered, values_of
 from mdcu.instance import Instance, build_instance
 from mdcu.methods.auto import auto, upper_bound
 from mdcu.methods.fifo import fifo
@@ -35,12 +34,6 @@ class Solution:
     optimal: bool = True
     value_bound: float | None = 0.0
     notices: tuple[str, ...] = ()
-
-
-def renumbered(
-    bookings: Sequence[Booking], patients: Sequence[int] | dict[int, int]
-) -> list[Booking]:
-    return [Booking(patients[b.patient], *b[1:]) for b in bookings]
 
 
 def meet_due_dates(instance: Instance, run: Run) -> Solution:
@@ -77,9 +70,9 @@ def run_stages(request: Request, instance: Instance, run: Run, due: Solution) ->
 def _optimise(request: Request, instance: Instance, run: Run, due: list[Booking]) -> Solution:
     method, waiting, everyone = request.method, request.waiting, len(instance.patients)
     goal = Goal(instance, values_of(instance, request.objective), least_due=headcount(due))
-    counting = replace(goal, values=values_of(instance, "patients"))
     bound = None
     if request.objective != "patients" and method == "auto":
+        counting = replace(goal, values=values_of(instance, "patients"))
         bound = upper_bound(counting, run.share(0.15))
     one_stage = waiting.name == "ignore"
     first = _attempt(method, goal, run.share(1 if one_stage else 0.5), due, request.settings)

@@ -31,6 +31,4 @@ def page_for(result: Any) -> Page:
     sections.append(Section("Use of each room").table(tables["Rooms"]))
     day = consultseq.replay(result.hospital, best.formula, **vars(policy))
     sections.append(timeline(day, f"One simulated day under {best.name}"))
-    return Page(
-        "Who sees the doctor next", result.summary(), sections, getattr(result, "notices", ())
-    )
+    return Page("Who sees the doctor next", result.summary(), sections, result.notices)

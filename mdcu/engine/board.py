@@ -67,12 +67,11 @@ class Board:
             squeeze.search(self._task, self._state, chunk, patience, enough, self._rng)
             moves -= chunk
 
-    def repair(self, moves: int, patience: int, deadline: Deadline) -> None:
+    def repair(self, patience: int, deadline: Deadline) -> None:
         """Search only until the plan in hand is valid."""
-        while moves > 0 and self.overloaded and not deadline.passed:
-            chunk = min(moves, _MOVES_BETWEEN_CLOCK_CHECKS)
-            squeeze.search(self._task, self._state, chunk, patience, -np.inf, self._rng)
-            moves -= chunk
+        moves = _MOVES_BETWEEN_CLOCK_CHECKS
+        while self.overloaded and not deadline.passed:
+            squeeze.search(self._task, self._state, moves, patience, -np.inf, self._rng)
         if not self.overloaded:
             placing.record(self._task, self._state)
 

@@ -101,7 +101,7 @@ class FlowModel:
                 frozenset(routes.items() if goal.day_cost else routes),
             )
             pools.setdefault(key, Pool(need, routes)).patients.extend(patients)
-        turn = {patient: k for k, patient in enumerate(self._instance.queue)}
+        turn = self._instance.turn
         for pool in pools.values():
             pool.patients.sort(key=lambda p: (-goal.values[p], turn[p]))
         return list(pools.values())

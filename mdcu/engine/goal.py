@@ -65,12 +65,12 @@ class Goal:
         )
 
     def score(self, bookings: Sequence[Booking]) -> float:
-        first_days = {b.patient: b.day for b in sorted(bookings, key=lambda b: -b.day)}
-        due = sum(self.instance.needs[patient].due for patient in first_days)
-        if len(first_days) < self.least_patients or due < self.least_due:
+        booked = first_days(bookings)
+        due = sum(self.instance.needs[patient].due for patient in booked)
+        if len(booked) < self.least_patients or due < self.least_due:
             return float("-inf")
         kept = sum(b[:3] == home[:3] for b in bookings for home in self.homes.get(b.patient, ()))
-        return kept + sum(self.values[p] - self.day_cost * (d + 1) for p, d in first_days.items())
+        return kept + sum(self.values[p] - self.day_cost * (d + 1) for p, d in booked.items())
 
     def reaches(self, score: float, bound: float | None) -> bool:
         """Whether a bound proves that no plan beats this score."""
@@ -81,7 +81,7 @@ class Goal:
         by_kind = defaultdict(list)
         for course in sorted(courses, key=lambda visits: visits[0][1:]):
             by_kind[self.kind_of[course[0].patient]].append(course)
-        turn = {patient: k for k, patient in enumerate(self.instance.queue)}
+        turn = self.instance.turn
         return [
             Booking(patient, *visit[1:])
             for kind, places in by_kind.items()
@@ -128,3 +128,15 @@ def least_waiting(
 
 def headcount(bookings: Iterable[Booking]) -> int:
     return len({booking.patient for booking in bookings})
+
+
+def first_days(bookings: Iterable[Booking]) -> dict[int, int]:
+    """The day of each booked patient's first visit."""
+    return {b.patient: b.day for b in sorted(bookings, key=lambda b: -b.day)}
+
+
+def renumbered(
+    bookings: Iterable[Booking], patients: Sequence[int] | dict[int, int]
+) -> list[Booking]:
+    """The bookings with each patient's index looked up in ``patients``."""
+    return [Booking(patients[b.patient], *b[1:]) for b in bookings]

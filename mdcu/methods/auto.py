@@ -146,7 +146,7 @@ class _Search:
         board.offer(bookings)
         patience = _REPLANNING_PATIENCE if self.goal.homes else _QUICK_PATIENCE
         while board.overloaded and not self.run.deadline.passed:
-            board.repair(10**12, patience, self.run.deadline.share(0.4))
+            board.repair(patience, self.run.deadline.share(0.4))
             patience = patience // 4 + 1
         board.settle()
         self._fill(self.by_worth)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mdcu.appointments import Appointment
 from mdcu.engine.attempt import Run
-from mdcu.engine.goal import Goal
+from mdcu.engine.goal import Goal, headcount, renumbered
 from mdcu.instance import Instance
 from mdcu.methods.auto import auto
 from mdcu.supply import BEDS, CHAIRS, Booking
@@ -32,7 +32,7 @@ def fewest_moves(
     if not chosen:
         return Mended([], True)
     instance, number = whole.only(chosen), {p: k for k, p in enumerate(chosen)}
-    start = [Booking(number[b.patient], *b[1:]) for b in due]
+    start = renumbered(due, number)
     fallback = defaultdict(list)
     for booking in start:
         fallback[booking.patient].append(Booking(booking.patient, booking.day, -1, -1))
@@ -54,11 +54,9 @@ def fewest_moves(
             hint += [own.get(day, Booking(p, day, -1, -1)) for day in days]
         else:
             hint += fallback[p]
-    goal = Goal(instance, values, least_due=len({b.patient for b in start}), homes=homes)
+    goal = Goal(instance, values, least_due=headcount(start), homes=homes)
     found = auto(goal, run, start, hint)
-    bookings = [
-        Booking(chosen[b.patient], *b[1:]) for b in _as_before(instance, found.bookings, homes)
-    ]
+    bookings = renumbered(_as_before(instance, found.bookings, homes), chosen)
     return Mended(bookings, goal.reaches(goal.score(found.bookings), found.bound))
 
 
