@@ -10,6 +10,10 @@ class InputError(ValueError):
     """The input is faulty. The message names the place and the remedy."""
 
 
+class TwoReadings(InputError):
+    """A cell can be read in two ways, and an option must say which."""
+
+
 class InfeasibleError(Exception):
     """The input is sound but cannot be met. The message names who or what is at fault."""
 

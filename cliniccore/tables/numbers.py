@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 
-from cliniccore.errors import InputError, shown
+from cliniccore.errors import InputError, TwoReadings, shown
 
 _SPELLINGS = {
     mark: re.compile(
@@ -16,6 +16,8 @@ _SPELLINGS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_NOT_SERIAL = re.compile(r"\d{1,2}\.\d\d|(19|20)\d{6}(\d{4}|\d{6})?")
+_ONES = str.maketrans("0123456789", "1" * 10)
 # Full-width forms and the typographic minus.
 _PLAIN = {0xFF00 + k: 0x20 + k for k in range(1, 95)} | {0x2212: ord("-")}
 
@@ -39,9 +41,19 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
+def serial_in(value: object) -> float | None:
+    """The number in a cell that may count days, as a workbook does. 14.15 is rather a time."""
+    if not is_number(value) or (isinstance(value, str) and _NOT_SERIAL.fullmatch(value)):
+        return None
+    readings = _readings(value) if isinstance(value, str) else {".": float(value)}  # type: ignore[arg-type]
+    return min(filter(math.isfinite, readings.values()), key=abs, default=None)
+
+
 def evident_decimal(values: Iterable[object]) -> str | None:
     """The decimal mark that the cells prove, if they prove exactly one."""
-    readings = (_readings(v) for v in set(values) if isinstance(v, str) and not v.isdigit())
+    texts = (v for v in set(values) if isinstance(v, str) and not v.isdigit())
+    # Beyond a leading zero, which digits they are makes no difference.
+    readings = map(_readings, {text[:2] + text[2:].translate(_ONES) for text in texts})
     marks = {next(iter(found)) for found in readings if len(found) == 1}
     return marks.pop() if len(marks) == 1 else None
 
@@ -52,7 +64,7 @@ def parse_number(value: object, decimal: str | None) -> float:
         raise InputError(f"{shown(value)} is not a number. Write digits only, with no unit.")
     readings = _readings(value) if isinstance(value, str) else {".": float(value)}  # type: ignore[arg-type]
     if len(set(readings.values())) > 1 and decimal is None:
-        raise InputError(
+        raise TwoReadings(
             f"{shown(value)} could be {readings['.']:g} or {readings[',']:g}. "
             "Set decimal to '.' or ','."
         )

@@ -1,0 +1,94 @@
+"""Reading a table that plans are made from: no fault is let by, and no rule is passed over."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from cliniccore.errors import InputError
+from cliniccore.tables import dates, numbers
+from cliniccore.tables.durations import unit_in
+from cliniccore.tables.faults import Faults
+from cliniccore.tables.headings import Wanted, key, words
+from cliniccore.tables.moments import EXCEL_SERIALS
+from cliniccore.tables.table import Table
+
+_SAMPLE = 200  # filled cells that are looked at, to judge what a column holds
+
+
+class Doubt(NamedTuple):
+    """A heading that may state a rule, if its cells pass ``holds``. ``ours`` is what it may be."""
+
+    pattern: str
+    ours: str | None = None
+    holds: Callable[[list[Any]], bool] = bool
+
+
+def mostly_times(cells: list[Any]) -> bool:
+    """Whether at least half of some filled cells are dates or times of day."""
+    return 2 * sum(map(_is_moment, cells)) >= len(cells) > 0
+
+
+def _is_moment(cell: Any) -> bool:
+    if isinstance(cell, dt.date | dt.time | dt.timedelta):
+        return True
+    if (serial := numbers.serial_in(cell)) is not None:
+        return int(serial) in EXCEL_SERIALS
+    day, time, _ = dates.split_time(str(cell))
+    return bool(time) or any(dates.both_ways(day))
+
+
+def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt]) -> None:
+    """Stop at columns that were not read, but that look like rules for the plan."""
+    questions = []
+    for heading, cells in table._others.items():
+        filled = [cell for cell in cells if cell is not None][:_SAMPLE]
+        fitting = (d for d in doubts if re.search(d.pattern, words(heading)) and d.holds(filled))
+        if table._ignores(heading) or not (doubt := next(fitting, None)):
+            continue
+        if doubt.ours:
+            use = f"If it is {doubt.ours!r}, say so with {wanted.naming({doubt.ours: heading})}."
+        else:
+            use = "The plan cannot keep a rule of this kind."
+        questions.append(
+            f"the column {heading!r} looks like a rule for the plan. {use} To plan without it, "
+            f"set {wanted.ignoring(heading)}."
+        )
+    if questions:
+        raise InputError(f"{table.name}: " + "\n  Also, ".join(questions))
+
+
+@contextmanager
+def all_faults(table: Table, wanted: Wanted) -> Iterator[Faults]:
+    """Within the block, a faulty cell reads as None. At its end, one error names them all."""
+    faults = table._faults = Faults(table.name)
+    try:
+        with faults:
+            yield faults
+    except InputError as error:
+        hints = [
+            f"\n{heading!r} was read as {name}. If it is not that, set {wanted.ignoring(heading)}."
+            for name, heading in table._headings.items()
+            if name in wanted.optional and key(name) != key(heading) and heading in faults.headings
+        ]
+        raise InputError(f"{error}{''.join(hints)}") from None
+    finally:
+        table._faults = None
+
+
+def fault(table: Table, index: int, column: str, problem: str) -> None:
+    """Record a faulty cell, within `all_faults`."""
+    with table._faults or Faults(table.name) as faults:
+        faults.add(table.rows[index], table._heading(column), problem)
+
+
+def minutes(table: Table, column: str) -> list[float | None]:
+    """Planned lengths: numbers in the unit that the heading names, or 1:30, or 1h 30m."""
+    heading = table._headings.get(column, column)
+    unit = unit_in(heading) or "minutes"
+    if unit != "minutes":
+        table._note(column, f"read as {unit}, as its heading says")
+    # Under a heading such as "Infusion time", 09:30 may be when it starts.
+    form = None if words(heading).endswith("time") else "h:mm"
+    return table._convert(column, table._minutes_reader(column, unit, form))
