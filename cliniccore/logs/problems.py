@@ -1,0 +1,67 @@
+"""What can be wrong with a row of a log."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Codes = NDArray[np.int8]
+Mask = NDArray[np.bool_]
+
+
+class Problem(IntEnum):
+    """Of two problems in one row, the one that is later here is reported."""
+
+    NONE = 0
+    OUTLIER = 1
+    UNKNOWN_STATUS = 2
+    ABSENT = 3
+    FUTURE = 4
+    ZERO = 5
+    REVERSED = 6
+    ONE_ZONE = 7
+    CLOCK_CHANGE = 8
+    NO_START = 9
+    NO_END = 10
+    MISSING = 11
+    NO_TIME = 12
+    PLACEHOLDER = 13
+    UNREADABLE = 14
+    TOO_LONG = 15
+
+    @property
+    def words(self) -> str:
+        """As the table of flagged rows has it."""
+        return _WORDS[self]
+
+
+_WORDS = {
+    Problem.NONE: "",
+    Problem.OUTLIER: "outlier",
+    Problem.UNKNOWN_STATUS: "unknown status",
+    Problem.ABSENT: "absent, but has a duration",
+    Problem.FUTURE: "not yet happened, but has a duration",
+    Problem.ZERO: "lasts no time",
+    Problem.REVERSED: "ends before it starts",
+    Problem.ONE_ZONE: "only one time has a zone",
+    Problem.CLOCK_CHANGE: "falls in a change of the clocks",
+    Problem.NO_START: "an end with no start",
+    Problem.NO_END: "a start with no end",
+    Problem.MISSING: "no duration",
+    Problem.NO_TIME: "a date with no time",
+    Problem.PLACEHOLDER: "placeholder time",
+    Problem.UNREADABLE: "unreadable time",
+    Problem.TOO_LONG: "more cells than columns",
+}
+# These leave a visit that took place without a duration.
+UNUSABLE = frozenset(problem for problem in Problem if problem >= Problem.ZERO)
+
+
+class Measured(NamedTuple):
+    """Each row's minutes, which are NaN where there are none, and its `Problem`."""
+
+    minutes: Floats
+    problems: Codes
