@@ -9,7 +9,7 @@ from cliniccore.clock import ClockTime, parse_clock
 from cliniccore.errors import InputError
 from cliniccore.files import FilePath
 from cliniccore.settings import Name, Number, Probability, Settings, Whole, distinct_names
-from cliniccore.sim.distributions import Distribution, Duration
+from cliniccore.sim.distributions import Delay, Distribution, Duration, Lateness
 
 MAX_PATIENTS = 500
 _Weight = Annotated[Number, Field(ge=0, le=1e6)]
@@ -32,7 +32,7 @@ class PatientClass(Settings):
     count: Annotated[Whole, Field(ge=1, le=MAX_PATIENTS)]
     service: Duration | None = None
     no_show: Probability | None = None
-    lateness: Distribution | None = None
+    lateness: Lateness | None = None
 
 
 class Clinic(Settings):
@@ -49,8 +49,8 @@ class Clinic(Settings):
     walk_in: Annotated[Number, Field(ge=0, le=10)] = 0
     convention: Literal["standard", "gpdr"] = "standard"
     cost: Cost = Cost()
-    lateness: Distribution | None = None
-    doctor_late: Duration | None = None
+    lateness: Lateness | None = None
+    doctor_late: Delay | None = None
     classes: Annotated[tuple[PatientClass, ...], Field(max_length=20)] = ()
     opens: ClockTime | None = None
 

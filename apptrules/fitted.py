@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -10,8 +11,10 @@ from pydantic import computed_field
 
 from apptrules.clinic import MAX_PATIENTS, Clinic, PatientClass
 from cliniccore import plotting
-from cliniccore.errors import real_number, whole_number
+from cliniccore.errors import InputError, real_number, whole_number
 from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.logs.log import LARGE_SHARE, caution_for
+from cliniccore.logs.problems import UNUSABLE, Problem
 from cliniccore.results import Result
 from cliniccore.shares import apportion
 from cliniccore.sim.fitting import Candidate, scipy_form
@@ -24,12 +27,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Flag:
-    """A row of the log that deserves a look, and whether it was ``used`` in the fit."""
+    """A row of the log that deserves a look, whether it was ``used``, and what it ``held``."""
 
     row: int
     problem: str
     minutes: float | None
     used: bool
+    held: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,13 +48,16 @@ class Group:
 
 
 class Fit(Result):
-    """``rows``, ``mean`` and ``cv`` cover every row that holds a duration, outliers included."""
+    """``rows``, ``mean`` and ``cv`` cover every usable duration, outliers included.
+
+    A log of statuses alone has no ``mean``, ``cv`` or ``distribution``.
+    """
 
     FORMAT: ClassVar[str] = "apptrules.fit"
 
     rows: int
-    mean: float
-    cv: float
+    mean: float | None
+    cv: float | None
     overall: Group
     classes: tuple[Group, ...]
     walk_in: float | None
@@ -59,9 +66,9 @@ class Fit(Result):
 
     @computed_field  # type: ignore[prop-decorator]
     @property
-    def distribution(self) -> str:
+    def distribution(self) -> str | None:
         """The name of the closest candidate."""
-        return self.overall.candidates[0].service.distribution
+        return next((c.service.distribution for c in self.overall.candidates), None)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -69,31 +76,42 @@ class Fit(Result):
         return self.overall.no_show
 
     def summary(self) -> str:
-        text = (
-            f"{counted(self.rows, 'consultation')} took {self.mean:.2f} minutes on average, with a "
-            f"CV of {self.cv:.3f}; the {self.distribution} distribution fits best."
-        )
+        problems = Counter(flag.problem for flag in self.flags)
+        lost = sum(problems[problem.words] for problem in UNUSABLE)
+        unknown, parts = problems[Problem.UNKNOWN_STATUS.words], []
+        if caution := caution_for(lost, lost + self.rows):
+            parts.append(caution)
+        if doubt := unknown > LARGE_SHARE * (unknown + self.overall.booked):
+            parts.append(f"The status is not known in {counted(unknown, 'row')}.")
+        if self.rows:
+            parts.append(
+                f"{counted(self.rows, 'consultation')} took {self.mean:.2f} minutes on average, "
+                f"with a CV of {self.cv:.3f}; the {self.distribution} distribution fits best."
+            )
         if self.no_show is not None:
-            text += f" {self.no_show:.1%} of booked patients did not come."
-        return text + (f" Look at {counted(len(self.flags), 'flagged row')}." if self.flags else "")
+            booked = counted(self.overall.booked, "booked patient")
+            parts.append(f"{self.no_show:.1%} of {booked} did not come.")
+        if not self.rows:
+            parts.append("No durations were read.")
+        if lost and not caution:
+            parts.append(f"Left out for want of a usable time: {counted(lost, 'row')}.")
+        if unknown and not doubt:
+            parts.append(f"Not counted, since the status is not known: {counted(unknown, 'row')}.")
+        if self.flags:
+            parts.append(f"Look at {counted(len(self.flags), 'flagged row')}.")
+        return " ".join(parts)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per class and candidate."""
         import pandas as pd
 
         frame = pd.DataFrame(
-            {
-                "class": group.name,
-                "rows": group.rows,
-                "no_show": group.no_show,
-                "distribution": candidate.service.distribution,
-                "mean": candidate.service.expected,
-                "cv": candidate.service.deviation / candidate.service.expected,
-                "distance": candidate.distance,
-            }
+            {"class": group.name, "rows": group.rows, "no_show": group.no_show} | described
             for group in (self.overall, *self.classes)
-            for candidate in group.candidates
+            for described in [*map(_described, group.candidates)] or [{"booked": group.booked}]
         )
+        if self.rows:
+            frame = frame.drop(columns="booked", errors="ignore")
         return frame.dropna(axis="columns", how="all")
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -103,8 +121,20 @@ class Fit(Result):
         return {"Candidates": self.to_frame(), "Flagged rows": flags}
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """The durations, without outliers, under the three closest candidates."""
+        """The durations, without outliers, under the three closest candidates.
+
+        For a log of statuses alone, the no-show rate of each class.
+        """
         ax, (counts, edges) = plotting.axes(ax), self.histogram
+        if not self.rows:
+            groups = (self.overall, *self.classes)
+            ax.barh(
+                range(len(groups)), [100 * (g.no_show or 0) for g in groups], color=plotting.BLUE
+            )
+            ax.set_yticks(range(len(groups)), [g.name for g in groups], parse_math=False)
+            ax.set(xlabel="Booked patients who did not come (%)")
+            ax.invert_yaxis()
+            return ax
         ax.stairs(counts, edges, fill=True, color="#d5dade", label="observed")
         minutes = np.linspace(max(edges[0], 1e-3), edges[-1], 300)
         for candidate, colour in zip(self.overall.candidates[:3], plotting.PALETTE, strict=False):
@@ -118,6 +148,11 @@ class Fit(Result):
     def to_clinic(self, session_minutes: float = 210, patients: int | None = None) -> Clinic:
         """A clinic with these rates. By default it books as many as fill the session."""
         real_number("session_minutes", session_minutes, 1, 1440)
+        if not self.rows:
+            raise InputError(
+                "a clinic needs durations, and the log gave only statuses. Name a duration "
+                f"column, or write no_show = {self.no_show or 0:.4g} in a clinic file of your own."
+            )
         overall = _settings(self.overall)
         if patients is None:
             patients = min(
@@ -153,5 +188,16 @@ class Fit(Result):
         write_text(path, "".join(f"# {line}\n" for line in lines) + clinic.to_toml())
 
 
+def _described(candidate: Candidate) -> dict[str, Any]:
+    service = candidate.service
+    return {
+        "distribution": service.distribution,
+        "mean": service.expected,
+        "cv": service.deviation / service.expected,
+        "distance": candidate.distance,
+    }
+
+
 def _settings(group: Group) -> dict[str, Any]:
-    return {"service": group.candidates[0].service, "no_show": round(group.no_show or 0, 4)}
+    service = next((candidate.service for candidate in group.candidates), None)
+    return {"service": service, "no_show": round(group.no_show or 0, 4)}

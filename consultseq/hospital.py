@@ -9,7 +9,7 @@ from cliniccore.clock import ClockTime, parse_clock
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath
 from cliniccore.settings import Name, Number, Probability, Settings, Whole, distinct_names
-from cliniccore.sim.distributions import Distribution, Duration
+from cliniccore.sim.distributions import Duration, Lateness
 
 _Servers = Annotated[Whole, Field(ge=1, le=100)]
 _Rate = Annotated[Number, Field(ge=0, le=200)]
@@ -57,7 +57,7 @@ class Hospital(Settings):
     rooms: Annotated[tuple[Room, ...], Field(max_length=50)] = ()
     doctors: _Servers = 1
     walk_ins_per_hour: tuple[_Rate, ...] = (0,)
-    lateness: Distribution | None = None
+    lateness: Lateness | None = None
     no_show: Probability = 0
     booking_window: tuple[ClockTime, ClockTime] | None = None
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from cliniccore.errors import InputError
 from cliniccore.files import FilePath
 from cliniccore.settings import Number, Probability, Settings
-from cliniccore.sim.distributions import MAX_CV, Distribution, Duration, fixed
+from cliniccore.sim.distributions import MAX_CV, Delay, Distribution, Lateness, fixed
 
 _Minutes = Annotated[Number, Field(gt=0, le=1440)]
 
@@ -29,8 +29,8 @@ class Disruptions(Settings):
     """
 
     durations: tuple[Actual, ...] = ()
-    overrun: Duration | None = None
-    lateness: Distribution | None = None
+    overrun: Delay | None = None
+    lateness: Lateness | None = None
     no_show: Probability = 0
 
     @model_validator(mode="after")

@@ -1,18 +1,17 @@
 """Random durations, in minutes, written the same way in every package."""
 
-import logging
 import math
+from collections.abc import Mapping
 from functools import cache, cached_property
 from numbers import Real
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_serializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_serializer, model_validator
 
 from cliniccore.errors import InputError, listing, unknown
 from cliniccore.jit import Floats
-from cliniccore.settings import Number, Settings, beside_settings
-from cliniccore.tables import read_table
+from cliniccore.settings import Number, Settings
 
 MAX_CV = 20
 _Minutes = Annotated[Number, Field(ge=-1e6, le=1e6)]
@@ -28,13 +27,15 @@ _PARAMETERS = {
     "empirical": ("values",),
 }
 
-_log = logging.getLogger(__name__)
+
+def _names_a_file(settings: Mapping[str, Any]) -> bool:
+    return settings.get("distribution") == "empirical" and "values" not in settings
 
 
 class Distribution(Settings):
     """A named distribution with its parameters. ``sd`` may stand in for ``cv``.
 
-    An empirical one resamples ``values``, or a ``column`` of a ``file`` in some ``unit``.
+    An empirical one resamples ``values``, or a ``file`` that is read as `apptrules.fit` reads it.
     """
 
     distribution: str
@@ -48,9 +49,14 @@ class Distribution(Settings):
     values: Annotated[tuple[_Minutes, ...], Field(min_length=1)] | None = None
 
     def __init__(self, /, **values: Any) -> None:
-        if values.get("distribution") == "empirical" and "values" not in values:
-            values = _EmpiricalFile(**values).read()
-        super().__init__(**values)
+        if not _names_a_file(values):
+            super().__init__(**values)
+            return
+        from cliniccore.sim.empirical import read_empirical
+
+        minutes, file = read_empirical(values)
+        super().__init__(distribution="empirical", values=minutes)
+        self.__dict__["_file"] = file  # like a cached property, it is neither compared nor saved
 
     @model_validator(mode="before")
     @classmethod
@@ -145,23 +151,6 @@ def weibull_shape(cv: float) -> float:
     return 1.28 / cv if cv < 1e-4 else float(brentq(excess, 0.05, 1e5))
 
 
-class _EmpiricalFile(Settings):
-    distribution: str
-    file: Any
-    column: str
-    unit: str = "minutes"
-
-    def read(self) -> dict[str, Any]:
-        table = read_table(beside_settings(str(self.file)), [self.column])
-        cells = table.durations(self.column, self.unit)
-        if blank := [row for row, cell in zip(table.rows, cells, strict=True) if cell is None]:
-            _log.warning("%s: no %s in row %s; not used.", table.name, self.column, listing(blank))
-        values = [cell for cell in cells if cell is not None]
-        if not values:
-            raise InputError(f"{table.name}: the column {self.column!r} is empty. Fill it in.")
-        return {"distribution": "empirical", "values": values}
-
-
 def _never_negative(duration: Distribution) -> Distribution:
     least = min(*(duration.values or ()), duration.low or 0, duration.expected)
     if least < 0:
@@ -169,7 +158,22 @@ def _never_negative(duration: Distribution) -> Distribution:
     return duration
 
 
-Duration = Annotated[Distribution, AfterValidator(_never_negative)]
+def _read_as(measure: str) -> BeforeValidator:
+    """Tell an empirical file what it measures, which decides whether 0 and -5 are faults."""
+
+    def told(given: Any) -> Any:
+        if isinstance(given, Distribution) and (file := given.__dict__.get("_file")):
+            given = given if file.measure == measure else file.settings
+        if isinstance(given, Mapping) and _names_a_file(given):
+            return Distribution(**{"measure": measure, **given})
+        return given
+
+    return BeforeValidator(told)
+
+
+Duration = Annotated[Distribution, _read_as("duration"), AfterValidator(_never_negative)]
+Delay = Annotated[Distribution, _read_as("delay"), AfterValidator(_never_negative)]  # may be 0
+Lateness = Annotated[Distribution, _read_as("lateness")]  # negative is early
 
 
 def fixed(minutes: float) -> Distribution:

@@ -9,6 +9,9 @@ import numpy as np
 from cliniccore.jit import Floats
 from cliniccore.sim.distributions import MAX_CV, Distribution, fixed, weibull_shape
 
+_NEAR_ONE = 0.01
+_MOST_NORMAL_CV = 0.4  # above it, counting negative draws as 0 changes the mean and the spread
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -38,9 +41,10 @@ def scipy_form(distribution: Distribution) -> Any:
 
 
 def candidates(minutes: Floats) -> list[Candidate]:
-    """The closest first. Each has the data's mean and spread, which are what drive a queue."""
-    from scipy import stats
+    """The closest first, of those that keep the data's mean and spread, which drive a queue.
 
+    The rest come last: an exponential unless the CV is 1, and a normal that is often negative.
+    """
     mean = float(f"{minutes.mean():.5g}")
     cv = round(minutes.std(ddof=1) / mean, 4) if len(minutes) > 1 and mean else 0
     if cv == 0:
@@ -48,16 +52,12 @@ def candidates(minutes: Floats) -> list[Candidate]:
     families = ("lognormal", "gamma", "weibull", "normal")
     options = [Distribution(distribution=name, mean=mean, cv=min(cv, MAX_CV)) for name in families]
     options.append(Distribution(distribution="exponential", mean=mean))
-    found = [
-        Candidate(d, float(stats.kstest(minutes, scipy_form(d).cdf).statistic)) for d in options
-    ]
-    return sorted(found, key=lambda candidate: candidate.distance)
-
-
-def outlying(minutes: Floats) -> Any:
-    """Zeros, and values beyond Tukey's far fences on the log scale, where durations are even."""
-    if not (minutes > 0).any():
-        return np.ones(len(minutes), bool)
-    lower, upper = np.quantile(minutes[minutes > 0], [0.25, 0.75])
-    reach = max(upper / lower, 1.5) ** 3  # the floor is for logs rounded to a few values
-    return (minutes < lower / reach) | (minutes > upper * reach)
+    values, counts = np.unique(minutes, return_counts=True)
+    above = counts.cumsum() / len(minutes)
+    below = above - counts / len(minutes)
+    found = []
+    for option in options:
+        share = scipy_form(option).cdf(values)
+        found.append(Candidate(option, float(max((above - share).max(), (share - below).max()))))
+    unfaithful = {"exponential": abs(cv - 1) > _NEAR_ONE, "normal": cv > _MOST_NORMAL_CV}
+    return sorted(found, key=lambda c: (unfaithful.get(c.service.distribution, False), c.distance))

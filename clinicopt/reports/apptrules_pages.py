@@ -68,9 +68,13 @@ def _method(result: Any) -> Section:
 
 
 def _fit(fit: apptrules.Fit) -> Page:
-    about = "Distance is the largest gap between a candidate's cumulative share and the log's."
-    candidates = Section("Candidates", [about]).table(fit.to_frame())
-    sections = [candidates.picture("Durations, without the outliers.", fit.plot)]
+    if fit.rows:
+        about = "Distance is the largest gap between a candidate's cumulative share and the log's."
+        main = Section("Candidates", [about]).picture("Durations, without the outliers.", fit.plot)
+    else:
+        main = Section("Attendance").picture("No-shows.", fit.plot, 1.5 + 0.3 * len(fit.classes))
+    sections = [main.table(fit.to_frame())]
     if fit.flags:
-        sections.append(Section("Flagged rows").table(fit.tables()["Flagged rows"]))
+        about = "Rows are numbered as in the log. Held is what their times and status say there."
+        sections.append(Section("Flagged rows", [about]).table(fit.tables()["Flagged rows"]))
     return Page("Consultation times", fit.summary(), sections, fit.notices)

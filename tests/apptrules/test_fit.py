@@ -1,9 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import apptrules
+import clinicopt
 from apptrules import InputError
+from cliniccore.sim.fitting import scipy_form
 
 RNG = np.random.default_rng(0)
 
@@ -67,7 +70,7 @@ def test_unknown_statuses_are_not_guessed():
 
 
 @pytest.mark.parametrize(
-    ("cells", "message"), [([5, -1], "row 2"), ([5, "12:30"], "not a number"), ([0], "above 0")]
+    ("cells", "message"), [([5, "12:30"], "row 2.*Set duration_format"), ([0], "above 0")]
 )
 def test_bad_durations(cells, message):
     with pytest.raises(InputError, match=message):
@@ -82,3 +85,47 @@ def test_an_empirical_file_is_found_beside_the_clinic_and_saved_with_results(tmp
     (tmp_path / "log.csv").unlink()
     assert "row 3" in caplog.text
     assert apptrules.Evaluation.from_json(result.to_json()).clinic.service.values == (10, 20)
+
+
+def test_an_empirical_file_is_read_as_fit_reads_it(tmp_path, caplog):
+    rows = [(600, "seen"), (0, "seen"), (-5, "seen"), (900, "DNA"), ("NULL", "seen"), (9e4, "seen")]
+    log = pd.DataFrame(rows + [(1200, "seen")] * 20, columns=["t", "what"])
+    with pd.ExcelWriter(tmp_path / "log.xlsx") as book:
+        log.to_excel(book, sheet_name="One")
+        log[:1].to_excel(book, sheet_name="Two")
+    options = {"sheet": "One", "status_column": "what", "unit": "seconds", "drop_outliers": True}
+    fit = apptrules.fit(tmp_path / "log.xlsx", "t", **options)
+    file = {"distribution": "empirical", "file": tmp_path / "log.xlsx", "column": "t"}
+    assert apptrules.Distribution(**file, **options).values == (10, *[20] * 20)
+    warned = [record.message for record in caplog.records]
+    assert [w.endswith(n) for w, n in zip(warned, fit.notices, strict=False)] == [True] * 7
+    apptrules.Distribution(**file, sheet="One")
+    assert "If they are in seconds, set unit" in caplog.text
+
+
+@pytest.mark.parametrize("made_first", [False, True])
+def test_a_doctor_may_be_no_minutes_late_but_a_consultation_takes_some(made_first):
+    file = {"distribution": "empirical", "file": pd.DataFrame({"m": [0, 4, -2]}), "column": "m"}
+    file = apptrules.Distribution(**file) if made_first else file
+    clinic = apptrules.Clinic(
+        patients=1, session_minutes=9, service=file, doctor_late=file, lateness=file
+    )
+    found = (clinic.service.values, clinic.doctor_late.values, clinic.lateness.values)
+    assert found == ((4,), (0, 4), (0, 4, -2))
+
+
+def test_attendance_alone_gives_rates_and_a_report_but_no_clinic(tmp_path):
+    log = pd.DataFrame({"kind": ["a", "a", "$b^$"], "status": ["seen", "DNA", "seen"]})
+    fit = apptrules.fit(log, class_column="kind")
+    assert fit.to_frame()["no_show"].tolist() == [1 / 3, 0.5, 0]
+    assert apptrules.Fit.from_json(fit.to_json()) == fit
+    clinicopt.write_report(fit, tmp_path / "fit.html")
+    with pytest.raises(InputError, match=r"no_show = 0\.3333"):
+        fit.to_clinic()
+
+
+def test_the_distance_is_kolmogorovs():
+    minutes = np.round(RNG.gamma(4, 3, 500)) + 1
+    for candidate in apptrules.fit(pd.DataFrame({"m": minutes}), "m").overall.candidates:
+        expected = stats.kstest(minutes, scipy_form(candidate.service).cdf).statistic
+        assert candidate.distance == pytest.approx(expected)

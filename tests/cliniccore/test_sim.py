@@ -174,7 +174,7 @@ def test_distributions_have_their_stated_moments(settings, mean, sd):
         ({"distribution": "gamma", "mean": 5}, "gamma takes mean, cv"),
         ({"distribution": "gamma", "mean": -5, "cv": 1}, "above 0"),
         ({"distribution": "triangular", "low": 5, "mode": 9, "high": 8}, "rising order"),
-        ({"distribution": "empirical", "file": "x.csv"}, "column is missing"),
+        ({"distribution": "empirical", "file": "x.csv"}, "cannot be read"),
     ],
 )
 def test_bad_distributions(settings, message):
