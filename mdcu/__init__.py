@@ -17,11 +17,13 @@ from mdcu.mix import read_mix
 from mdcu.plan import Change, Plan, Unscheduled
 from mdcu.replanning import replan
 from mdcu.request import METHODS
-from mdcu.roster import Shift, read_roster
+from mdcu.roster import Shift
+from mdcu.roster_reader import read_roster
 from mdcu.staffing import Staffing, WhatIf, least_staffing, what_if
 from mdcu.stressing import Stress, stress
 from mdcu.unit import Unit, read_unit
-from mdcu.waitlist import Patient, Waitlist, read_waitlist
+from mdcu.waitlist import Patient, Waitlist
+from mdcu.waitlist_reader import read_waitlist
 
 __all__ = [
     "METHODS",

@@ -22,7 +22,8 @@ from mdcu.reasons import reasons_left_out
 from mdcu.request import MILPS, MethodSettings, Request, refuse_unhonoured, request_for
 from mdcu.stages import Solution, compile_kernels, meet_due_dates, run_stages
 from mdcu.unit import Unit
-from mdcu.waitlist import Waitlist, WaitlistLike, as_waitlist
+from mdcu.waitlist import Waitlist
+from mdcu.waitlist_reader import WaitlistLike, as_waitlist
 
 _SECONDS_PER_VISIT = 7e-5  # kept back from the time limit, to check the plan and write it up
 _MOST_NAMED = 20
@@ -75,7 +76,7 @@ def solve(
         For the two MILP methods: called with the Pyomo model before each solve.
     """
     real_number("time_limit", time_limit, 0)
-    listed = as_waitlist(waitlist)
+    listed = as_waitlist(waitlist, unit)
     request = request_for(
         listed, method, objective, balance, settings, waiting, deferral_penalty, keep_capacity
     )
@@ -198,7 +199,7 @@ def build_model(unit: Unit, waitlist: WaitlistLike, kind: str = "type") -> Any:
     kinds = ("patient", "type", "pooled", "exact")
     if kind not in kinds:
         raise InputError(unknown("model", kind, kinds))
-    whole = build_instance(unit, as_waitlist(waitlist))
+    whole = build_instance(unit, as_waitlist(waitlist, unit))
     goal = most_patients(whole.only(whole.bookable))
     if kind in kinds[:2]:
         refuse_unhonoured(f"the {kind} model", whole)

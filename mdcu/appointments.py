@@ -1,14 +1,22 @@
 """Appointments, and reading them from a table."""
 
 import datetime as dt
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any, TypeAlias
 
+from cliniccore.clock import parse_clock
 from cliniccore.errors import InputError, unknown
-from cliniccore.tables import ReadOptions, Source, Table, read_table
+from cliniccore.tables import ReadOptions, Source, Table, strict
+from cliniccore.tables.headings import Wanted
+from cliniccore.tables.reader import read_wanted
 from mdcu.unit import Unit
+from mdcu.waitlist_reader import USUAL
+
+_Time = tuple[dt.date | None, float]
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -27,33 +35,48 @@ class Appointment:
     finish_nurse: int
 
 
-def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appointment]:
-    """Read a plan in the form of `Plan.to_frame`.
+_WANTED = Wanted(
+    ["patient", "start", "end", "bed", "setup_nurse"],
+    ["day", "date", "finish_nurse", "place", "visit", "treatment", "days_waited"],
+    {
+        "patient": USUAL["patient"],
+        "start": [r"(appointment )?start time"],
+        "end": [r"(appointment )?(end|finish) time|finish"],
+        "bed": [r"(bed|chair)( no| number)?"],
+        "setup_nurse": [r"nurse( name)?"],
+    },
+)
+PLAN_COLUMNS = tuple(_WANTED.names)
 
-    It needs ``patient``, ``day`` or ``date``, ``start``, ``end``, ``bed`` and ``setup_nurse``.
-    Without ``finish_nurse``, the nurse who starts a treatment ends it.
+
+def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appointment]:
+    """Read a plan in the form of `Plan.to_frame`. An error names every faulty row.
+
+    It needs ``patient``, ``start``, ``end``, ``bed``, ``setup_nurse``, and ``day`` or ``date``
+    unless ``start`` has dates. Without ``finish_nurse``, the nurse who starts a treatment ends it.
     """
-    required = ["patient", "start", "end", "bed", "setup_nurse"]
-    optional = ["day", "date", "finish_nurse", "place", "visit", "treatment", "days_waited"]
-    table = read_table(source, required, optional, ReadOptions(**options))
-    days = _days(table, unit)
-    starts, ends = (
-        [
-            _tidy(time - unit.opening_on(day))
-            for day, time in zip(days, table.filled(name, table.clock_times(name)), strict=True)
-        ]
-        for name in ("start", "end")
-    )
-    columns = (
-        table.filled("patient", table.texts("patient")),
-        days,
-        starts,
-        ends,
-        table.filled("bed", table.whole_numbers("bed")),
-        _nurses(table, "setup_nurse", unit),
-        _nurses(table, "finish_nurse" if "finish_nurse" in table else "setup_nurse", unit),
-    )
-    return [Appointment(*row) for row in zip(*columns, strict=True)]
+    table = read_wanted(source, _WANTED, ReadOptions(**options), others=False)
+    appointments = []
+    with strict.all_faults(table, _WANTED) as faults:
+        starts, ends = (table.filled(name, table.timed(name)) for name in ("start", "end"))
+        days = {n: table.filled(n, table.dated(n)) for n in ("day", "date") if n in table}
+        patients = table.filled("patient", table.texts("patient"))
+        beds = table.filled("bed", table.whole_numbers("bed"))
+        starters = _nurses(table, "setup_nurse", unit)
+        finishers = _nurses(table, "finish_nurse", unit) if "finish_nurse" in table else starters
+        for k, row in enumerate(table.rows):
+            if row not in faults.rows:
+                with faults.in_row(row):
+                    day = _day({n: cells[k] for n, cells in days.items()}, starts[k], ends[k], unit)
+                    start, end = (_tidy(t[1] - unit.opening_on(day)) for t in (starts[k], ends[k]))
+                    appointments.append(
+                        Appointment(
+                            patients[k], day, start, end, beds[k], starters[k], finishers[k]
+                        )
+                    )
+    for notice in table.notices:
+        _log.warning("%s", notice)
+    return appointments
 
 
 PlanLike: TypeAlias = "Iterable[Appointment] | Source | Any"
@@ -76,29 +99,24 @@ def _nurses(table: Table, column: str, unit: Unit) -> list[int]:
     number = {name.casefold(): k for k, name in enumerate(unit.nurse_names, start=1)}
     names = table.filled(column, table.texts(column))
     for index, name in enumerate(names):
-        if name.casefold() not in number:
+        if name and name.casefold() not in number:
             problem = unknown("nurse", name, unit.nurse_names) + " Roster an absent nurse as off."
-            raise table.error(index, column, problem)
-    return [number[name.casefold()] for name in names]
+            strict.fault(table, index, column, problem)
+    return [number.get((name or "").casefold(), 0) for name in names]
 
 
-def _days(table: Table, unit: Unit) -> list[int]:
-    def numbered(column: str) -> list[int]:
-        days = []
-        for index, value in enumerate(table.filled(column, table.days(column))):
-            if not isinstance(value, dt.date):
-                days.append(value)
-            elif unit.start_date:
-                days.append(unit.day_of(value))
-            else:
-                raise table.error(index, column, "a date needs start_date in the unit. Add it.")
-        return days
-
-    if "day" not in table and "date" not in table:
-        raise InputError(f"{table.name}: there is no column 'day' or 'date'. Add one.")
-    days = numbered("day" if "day" in table else "date")
-    if "day" in table and "date" in table and unit.start_date:
-        for index, (day, dated) in enumerate(zip(days, numbered("date"), strict=True)):
-            if day != dated:
-                raise table.error(index, "date", f"this is not day {day}. Correct one of the two.")
-    return days
+def _day(said: dict[str, Any], start: _Time, end: _Time, unit: Unit) -> int:
+    """The day of a row, on which all its cells must agree."""
+    for name, cell in said.items():
+        if isinstance(cell, dt.datetime) and int(parse_clock(cell)) != int(start[1]):
+            raise InputError(f"{name} has the time {cell:%H:%M}, which is not start. Remove it.")
+    said = said | {"start": start[0], "end": end[0] if end[1] else None}
+    said = {name: cell for name, cell in said.items() if cell is not None}
+    if not said:
+        raise InputError("there is no column 'day' or 'date', and start has no date. Add one.")
+    if not unit.start_date and any(isinstance(cell, int) for cell in said.values()):
+        said = {name: cell for name, cell in said.items() if isinstance(cell, int)}
+    (first, day), *rest = ((name, unit.day_of(cell)) for name, cell in said.items())
+    for name in (name for name, other in rest if other != day):
+        raise InputError(f"{name} is not day {day}, as {first} is. Correct one of the two.")
+    return day

@@ -21,7 +21,8 @@ from mdcu.stages import compile_kernels
 from mdcu.stressing import SESSIONS, Stress, simulate
 from mdcu.unit import Unit
 from mdcu.variations import closing_later
-from mdcu.waitlist import Patient, Waitlist, WaitlistLike, as_waitlist
+from mdcu.waitlist import Patient, Waitlist
+from mdcu.waitlist_reader import WaitlistLike, as_waitlist
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -120,7 +121,7 @@ def buffers(
     """
     real_number("overtime_risk", overtime_risk, 0, 1)
     real_number("time_limit", time_limit, 0)
-    listed = as_waitlist(waitlist)
+    listed = as_waitlist(waitlist, unit)
     lengths = [m for day in range(unit.days) if (m := unit.open_minutes_on(day + 1))]
     shortest = min([unit.open_minutes, *lengths])
     steps = min((shortest - unit.slot_minutes) // _MARGIN_STEP, _MOST_STEPS)

@@ -1,17 +1,19 @@
 """An independent check of a plan. It works in minutes, and shares no logic with the solvers."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cliniccore.clock import format_clock
+from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import listing
 from cliniccore.wording import counted
 from mdcu.appointments import Appointment, PlanLike, as_appointments
 from mdcu.roster import Duty
 from mdcu.unit import Unit
-from mdcu.waitlist import Patient, WaitlistLike, as_waitlist
+from mdcu.waitlist import Patient
+from mdcu.waitlist_reader import WaitlistLike, as_waitlist
 
 _Span = tuple[float, float, str]  # from, until, patient
 _Faults = Iterator[tuple[str, str]]  # the rule, and what is wrong
@@ -34,16 +36,18 @@ def check(unit: Unit, waitlist: WaitlistLike, plan: PlanLike) -> list[Violation]
 
     ``plan`` is a `Plan`, a file or DataFrame of appointments, or a list of `Appointment`.
     """
-    patients = {patient.patient: patient for patient in as_waitlist(waitlist).patients}
-    found, by_day, days_of = [], defaultdict(list), defaultdict(list)
+    patients = {patient.patient: patient for patient in as_waitlist(waitlist, unit).patients}
+    found, by_day, visits_of = [], defaultdict(list), defaultdict(list)
     for a in as_appointments(plan, unit):
         if a.patient in patients:
             by_day[a.day].append(a)
-            days_of[a.patient].append(a.day)
+            visits_of[a.patient].append(a)
         else:
             found.append(Violation("listed", (a.patient,), f"{a.patient} is not on the list."))
     for name, patient in patients.items():
-        found += _named(name, _calendar_faults(patient, sorted(days_of.get(name, ())), unit))
+        visits = sorted(visits_of.get(name, ()), key=lambda a: (a.day, a.start))
+        found += _named(name, _calendar_faults(patient, [a.day for a in visits], unit))
+        found += _named(name, _time_faults(patient, visits[0], unit)) if visits else []
     for day, appointments in sorted(by_day.items()):
         duties = {n: unit.duty_of(n, day) for n in range(1, unit.nurses + 1)}
         booked = [(a, _phase_minutes(patients[a.patient], unit)) for a in appointments]
@@ -84,6 +88,22 @@ def _calendar_faults(patient: Patient, days: list[int], unit: Unit) -> _Faults:
         yield "earliest", f"is booked on day {days[0]}, before day {unit.day_of(patient.earliest)}"
     if due is not None and days[0] > due:
         yield "due", f"is booked on day {days[0]}, and is due by day {due}"
+
+
+def _time_faults(patient: Patient, first: Appointment, unit: Unit) -> _Faults:
+    def limit(day: dt.date | int | None, time: str | None) -> float | None:
+        return (
+            parse_clock(time)
+            if time and day is not None and unit.day_of(day) == first.day
+            else None
+        )
+
+    start = unit.opening_on(first.day) + first.start
+    booked = f"is booked at {format_clock(start)} on day {first.day}"
+    if (earliest := limit(patient.earliest, patient.earliest_time)) and start < earliest:
+        yield "earliest", f"{booked}, before {patient.earliest_time}"
+    if (due := limit(patient.due, patient.due_time)) is not None and start > due:
+        yield "due", f"{booked}, and is due by {patient.due_time}"
 
 
 def _own_faults(a: Appointment, patient: Patient, needed: float, unit: Unit) -> _Faults:

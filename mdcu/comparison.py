@@ -8,7 +8,7 @@ from cliniccore.errors import InputError
 from cliniccore.statistics import mean_estimate, wilcoxon_greater
 from mdcu.api import solve
 from mdcu.unit import Unit
-from mdcu.waitlist import WaitlistLike
+from mdcu.waitlist_reader import WaitlistLike
 
 
 def compare(

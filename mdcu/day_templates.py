@@ -103,7 +103,7 @@ def day_template(
     is_open = (k for k in range(1, unit.days + 1) if unit.open_minutes_on(k))
     day = next(is_open, 1) if day is None else whole_number("day", unit.day_of(day), 1, unit.days)
     alone = unit.replace(days=day, closed=[*unit.closed, *range(1, day)])
-    treatments, notices = as_mix(mix)
+    treatments, notices = as_mix(mix, unit)
     shares = _classes(treatments, classes, unit.slot_minutes)
     examples = _examples(list(shares), unit.slot_minutes)
     for example in examples:

@@ -47,5 +47,14 @@ def day_name(value: object) -> dt.date | int | str:
     return plausible_date(value.date() if isinstance(value, dt.datetime) else value)
 
 
+def day_after(day: dt.date | int | str | None) -> dt.date | int | str | None:
+    """The next date, day number or weekday. None is every day, and so is the day after it."""
+    if isinstance(day, str):
+        return WEEKDAYS[(WEEKDAYS.index(day) + 1) % 7]
+    if isinstance(day, dt.date):
+        return plausible_date(day) + dt.timedelta(days=1)
+    return day and day + 1
+
+
 Weekday = Annotated[str, BeforeValidator(weekday)]
 DayName = Annotated[dt.date | int | str, BeforeValidator(day_name)]

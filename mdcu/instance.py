@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cliniccore.clock import parse_clock
 from cliniccore.errors import InputError, listing
+from cliniccore.tables.faults import MOST_LINES
 from mdcu.openings import Openings
 from mdcu.supply import COVER, HANDS, Flags, Shape, Supply, supply_of
 from mdcu.unit import Unit
@@ -64,7 +66,10 @@ class Instance:
     @cached_property
     def calendar_matters(self) -> bool:
         """Whether anyone needs particular days."""
-        return any(n.first or n.last < self.unit.days - 1 or n.offsets[1:] for n in self.needs)
+        timed = any(shape != shape.untimed for shape in self.shapes)
+        return timed or any(
+            n.first or n.last < self.unit.days - 1 or n.offsets[1:] for n in self.needs
+        )
 
     @cached_property
     def days_alike(self) -> bool:
@@ -84,7 +89,10 @@ class Instance:
     def starts(self, shape: Shape) -> Flags:
         """By day and slot, whether the empty unit has room for this treatment."""
         openings, type_of_day = self._openings
-        return openings.starts(shape)[type_of_day]
+        starts = openings.starts(shape.untimed)[type_of_day]
+        if shape != shape.untimed:
+            starts &= shape.allows(range(self.unit.days), starts.shape[1])
+        return starts
 
     def first_days(self, need: Need) -> Flags:
         """By day, whether the empty unit has room for every visit of a course that begins then."""
@@ -137,12 +145,33 @@ def need_of(patient: Patient, unit: Unit) -> Need:
     if patient.skills and not unit.roster:
         raise InputError("skills need a roster that says which nurses have them. Add one.")
     return Need(
-        shape_of(patient, unit.slot_minutes),
+        _with_times(shape_of(patient, unit.slot_minutes), patient, unit, first, last),
         max(first, 1) - 1,
         min(last, unit.days) - 1,
         (0, *accumulate(patient.gaps)),
         last <= unit.days,
     )
+
+
+def _with_times(shape: Shape, patient: Patient, unit: Unit, first: int, last: int) -> Shape:
+    """The shape with the patient's times on these two days, if they rule out any start."""
+
+    def slots(day: int, time: str) -> float:
+        return (parse_clock(time) - unit.opening_on(day)) / unit.slot_minutes
+
+    if patient.earliest_time and unit.open_minutes_on(first):
+        slot = math.ceil(slots(first, patient.earliest_time))
+        shape = shape._replace(not_before=(first - 1, slot)) if slot > 0 else shape
+    if patient.due_time and unit.open_minutes_on(last):
+        slot = math.floor(slots(last, patient.due_time))
+        if slot + shape.length < unit.open_minutes_on(last) // unit.slot_minutes:
+            if patient.gaps and max(first, 1) + patient.gaps[0] <= last:
+                raise InputError(
+                    f"a course cannot be held to the time of day in due ({patient.due_time}). "
+                    "Give the date alone."
+                )
+            shape = shape._replace(not_after=(last - 1, slot))
+    return shape
 
 
 def plan_start(unit: Unit, waitlist: Waitlist) -> dt.date | None:
@@ -162,7 +191,7 @@ def days_waited(patient: Patient, start: dt.date | None) -> int | None:
 def build_instance(unit: Unit, waitlist: Waitlist, from_day: int = 1) -> Instance:
     """``from_day`` is the first day that is planned; nobody can have been referred after it."""
     start = plan_start(unit, waitlist)
-    needs = []
+    needs, faults = [], dict[str, list[str]]()
     for patient in waitlist.patients:
         try:
             needs.append(need_of(patient, unit))
@@ -173,7 +202,11 @@ def build_instance(unit: Unit, waitlist: Waitlist, from_day: int = 1) -> Instanc
                     f"({unit.date_of(from_day)}). Correct it, or start_date."
                 )
         except InputError as error:
-            raise InputError(f"patient {patient.patient!r}: {error}") from None
+            faults.setdefault(str(error), []).append(repr(patient.patient))
+    if faults:
+        lines = [f"patient {listing(names)}: {problem}" for problem, names in faults.items()]
+        more = [f"and {len(lines) - MOST_LINES:,} more."] * (len(lines) > MOST_LINES)
+        raise InputError("\n  ".join([*lines[:MOST_LINES], *more]))
     waited = [days_waited(patient, start) or 0 for patient in waitlist.patients]
     supply = supply_of(unit)
     notices = _notices(supply, waitlist)
@@ -198,6 +231,10 @@ def _notices(supply: Supply, waitlist: Waitlist) -> list[str]:
     ]
     if rounded:
         notices.append(f"Durations were rounded up to {slot}-minute slots for {listing(rounded)}.")
+    if timed := [p.patient for p in waitlist.patients if p.earliest_time or p.due_time]:
+        notices.append(
+            f"The time of day in earliest or due limits the start on that day for {listing(timed)}."
+        )
     open_days = [day for day in range(1, unit.days + 1) if unit.open_minutes_on(day)]
     if spare := max((unit.open_minutes_on(day) % slot for day in open_days), default=0):
         notices.append(f"The last {spare} minutes of the day are less than a slot, and unused.")

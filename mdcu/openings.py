@@ -39,6 +39,8 @@ class Openings:
             yield np.zeros((len(self._days), 0), bool)
             return
         possible = np.asarray(clear(list(shape.place_rows), 0, shape.length).any(axis=1))
+        if shape != shape.untimed:
+            possible &= shape.allows(self._days, count)
         yield possible
         if not possible.any():
             return

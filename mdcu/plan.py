@@ -15,11 +15,11 @@ from cliniccore.clock import format_clock
 from cliniccore.errors import InputError, listing
 from cliniccore.results import Result
 from cliniccore.wording import counted
-from mdcu.appointments import Appointment
+from mdcu.appointments import PLAN_COLUMNS, Appointment
 from mdcu.fairness import Fairness
 from mdcu.instance import days_waited, plan_start, shape_of
 from mdcu.unit import Unit
-from mdcu.waitlist import Waitlist
+from mdcu.waitlist import Waitlist, with_details
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -129,7 +129,8 @@ class Plan(Result):
 
     def _described(self, frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
         details = self._patients()[list(columns)].dropna(axis="columns", how="all")
-        return frame.join(details, on="patient") if len(frame) else frame
+        frame = frame.join(details, on="patient") if len(frame) else frame
+        return with_details(frame, self.waitlist, PLAN_COLUMNS)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per appointment, with clock times and dates."""
@@ -161,7 +162,8 @@ class Plan(Result):
             return f"{when} {clock}, bed {a.bed}, nurse {' and '.join(nurses)}"
 
         rows = [(c.patient, c.change, words(c.was), words(c.now)) for c in self.changes or ()]
-        return pd.DataFrame(rows, columns=list(Change.__match_args__))
+        frame = pd.DataFrame(rows, columns=list(Change.__match_args__))
+        return with_details(frame, self.waitlist, PLAN_COLUMNS)
 
     def workload(self) -> pd.DataFrame:
         """Each nurse's minutes at work, and those spent starting and ending treatments."""

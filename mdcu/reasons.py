@@ -42,6 +42,7 @@ def reasons_left_out(
         }
         short = shortage(shape)[visits].min(axis=1).max()
         course = " on every day of the course" * bool(need.offsets[1:])
+        when += ", at the times that earliest and due allow" * (shape != shape.untimed)
         return words[short] + course + when if short in words else otherwise
 
     booked = {booking.patient for booking in bookings}

@@ -19,7 +19,8 @@ from mdcu.plan import Change, Plan
 from mdcu.request import Request, request_for
 from mdcu.stages import Solution, compile_kernels, run_stages
 from mdcu.unit import Unit
-from mdcu.waitlist import Patient, Waitlist, WaitlistLike, as_waitlist
+from mdcu.waitlist import Patient, Waitlist
+from mdcu.waitlist_reader import WaitlistLike, as_waitlist
 
 _URGENCY = ("dropped", "moved", "added", "cancelled", "reassigned")
 _Visits = dict[str, list[Appointment]]
@@ -64,7 +65,7 @@ def replan(
     before: _Visits = defaultdict(list)
     for appointment in sorted(as_appointments(booked, unit), key=lambda a: (a.day, a.start)):
         before[appointment.patient].append(appointment)
-    listed = _amended(as_waitlist(waitlist), as_waitlist(add), cancel, before)
+    listed = _amended(as_waitlist(waitlist, unit), as_waitlist(add, unit), cancel, before)
     request = request_for(listed, objective=objective)
     past = {
         p.patient: [a for a in before.get(p.patient, ()) if a.day < first] for p in listed.patients
@@ -136,7 +137,8 @@ def _still_to_come(listed: Waitlist, past: _Visits) -> Iterator[Patient]:
         elif done < patient.visits:
             day = past[patient.patient][-1].day + patient.gaps[done - 1]
             rest = patient.gaps[done:]
-            yield replace(patient, earliest=day, due=day, visits=len(rest) + 1, gap_days=rest)
+            untimed = replace(patient, earliest_time=None, due_time=None)
+            yield replace(untimed, earliest=day, due=day, visits=len(rest) + 1, gap_days=rest)
 
 
 def _mend_and_fill(

@@ -9,6 +9,7 @@ from mdcu.engine.goal import OBJECTIVES
 from mdcu.instance import Instance, weight_of
 from mdcu.methods.genetic import GeneticSettings
 from mdcu.methods.rolling import RollingSettings
+from mdcu.supply import ANY_TIME
 from mdcu.waitlist import Waitlist
 
 METHODS = ("auto", "patient-milp", "type-milp", "rolling", "genetic", "fifo", "fifo-skip")
@@ -127,7 +128,7 @@ def _constraints(instance: Instance) -> Iterator[str]:
         "roster": unit.roster,
         "chairs": unit.chairs,
         "skills": any(need.shape.skills for need in needs),
-        "earliest": any(need.first for need in needs),
+        "earliest": any(need.first or need.shape.not_before != ANY_TIME for need in needs),
         "due": any(need.due for need in needs),
         "visits": any(need.offsets[1:] for need in needs),
     }

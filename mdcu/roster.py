@@ -1,24 +1,38 @@
-"""Who is on duty when: shifts, breaks and skills, and reading them from a table."""
+"""Who is on duty when: shifts, breaks and skills."""
 
-import datetime as dt
-import logging
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, NamedTuple, Self
 from unicodedata import normalize
 
 from pydantic import BeforeValidator, model_validator
 
-from cliniccore.clock import ClockTime, format_clock, parse_clock
+from cliniccore.clock import ClockTime, parse_clock
 from cliniccore.errors import InputError, shown
 from cliniccore.settings import Name, Settings
-from cliniccore.tables import ReadOptions, Source, Table, read_table
-from mdcu.days import WEEKDAYS, DayName, weekdays
+from mdcu.days import DayName
 
 MAX_SHIFTS = 100_000
-_OFF = ("off", "leave", "sick")
-_TIMES = ("start", "end", "break_start", "break_end")
-_log = logging.getLogger(__name__)
+DAY = 24 * 60
+LONGEST_NIGHT = 14 * 60  # a longer one is likelier to be a slip, such as 9:00 to 5:00
+_SHIFT = r"((shift|duty) )?"
+# Other obvious headings for a roster's columns.
+USUAL = {
+    "nurse": [
+        r"(nurse|staff|employee|full)( name| member)|staff|employee|names?|nurses",
+        r"(nurse|staff|employee) (id|no|number)",
+    ],
+    "start": [rf"{_SHIFT}(starts?|begins?)( time| date ?time)?|from|time (in|from)"],
+    "end": [rf"{_SHIFT}(ends?|finish(es)?)( time| date ?time)?|to|until|time (out|to)"],
+    "shift": [r"(shift|duty) (code|type|times?|hours)|duty|code"],
+    "date": [r"(shift|duty|work|roster|rota) date|date of (shift|duty)"],
+    "day": [r"(shift|duty|work) day|days"],
+    "weekday": [r"day of (the )?week|dow"],
+    "break_start": [r"(break|lunch) (starts?|begins?|from)( time)?"],
+    "break_end": [r"(break|lunch) (ends?|finish|to|until)( time)?"],
+    "breaks": [r"(break|lunch|lunch break)( time)?"],
+    "skills": [r"skill( set)?|competenc(y|ies)"],
+}
 
 
 def skill_names(value: Any) -> tuple[str, ...]:
@@ -39,6 +53,7 @@ class Shift(Settings):
 
     For each nurse, rows for a date or day number replace those for its weekday, and those replace
     rows with no day. Several rows for one day add up, to give a split shift or a second break.
+    An ``end`` before ``start`` is on the next day, unless the nurse is ``off`` on that day.
     """
 
     nurse: Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
@@ -55,12 +70,31 @@ class Shift(Settings):
         if (self.break_start is None) != (self.break_end is None):
             raise InputError("a break needs both break_start and break_end. Add the other.")
         start, end = self.start or "00:00", self.end or "24:00"
-        if start >= end:
-            raise InputError(f"end ({end}) must be after start ({start}). Use the 24-hour clock.")
-        begins, ends = self.break_start or start, self.break_end or end
-        if not start <= begins < ends <= end:
-            raise InputError(f"the break {begins} to {ends} is not within the shift. Correct it.")
+        (begins, ends), pause = self._spans()
+        if start == end or (start > end and ends - begins > LONGEST_NIGHT) or begins == DAY:
+            raise InputError(
+                f"end ({end}) must be after start ({start}). Use the 24-hour clock. A night shift "
+                f"may last {LONGEST_NIGHT // 60} hours; split a longer one at 24:00."
+            )
+        if pause and not begins <= pause[0] < pause[1] <= ends:
+            raise InputError(
+                f"the break {self.break_start} to {self.break_end} is not within the shift. "
+                "Correct it."
+            )
         return self
+
+    def _spans(self) -> tuple["Span", "Span | None"]:
+        """The shift and its break, in minutes from the midnight before it starts."""
+        start, end = int(parse_clock(self.start or "00:00")), int(parse_clock(self.end or "24:00"))
+
+        def later(clock: str) -> int:
+            minutes = int(parse_clock(clock))
+            return minutes + DAY * (end < start and minutes < start)
+
+        shift = start, end + DAY * (end < start)
+        if self.break_start and self.break_end:
+            return shift, (later(self.break_start), later(self.break_end))
+        return shift, None
 
 
 Span = tuple[int, int]
@@ -73,66 +107,23 @@ class Duty(NamedTuple):
     breaks: tuple[Span, ...]
 
 
-def duty_of(rows: Sequence[Shift], opening: int, open_minutes: int) -> Duty:
-    """What one nurse's rows for one day come to, within the opening hours."""
+def duty_of(rows: Sequence[Shift], eve: Sequence[Shift], opening: int, open_minutes: int) -> Duty:
+    """What one nurse's rows for a day, and for its ``eve``, come to within the opening hours."""
 
-    def joined(times: Iterable[tuple[str, str]]) -> tuple[Span, ...]:
-        spans: list[Span] = []
-        for pair in sorted(times):
-            begin, end = (min(max(int(parse_clock(t)) - opening, 0), open_minutes) for t in pair)
-            if spans and begin <= spans[-1][1]:
-                spans[-1] = (spans[-1][0], max(end, spans[-1][1]))
+    def spans(which: int) -> Iterator[Span]:
+        for own, offset in ((rows, opening), (eve, opening + DAY)):
+            for row in () if any(row.off for row in own) else own:
+                if span := row._spans()[which]:
+                    yield span[0] - offset, span[1] - offset
+
+    def joined(which: int) -> tuple[Span, ...]:
+        found: list[Span] = []
+        for span in sorted(spans(which)):
+            begin, end = (min(max(time, 0), open_minutes) for time in span)
+            if found and begin <= found[-1][1]:
+                found[-1] = (found[-1][0], max(end, found[-1][1]))
             elif begin < end:
-                spans.append((begin, end))
-        return tuple(spans)
+                found.append((begin, end))
+        return tuple(found)
 
-    if any(row.off for row in rows):
-        return Duty((), ())
-    return Duty(
-        joined((row.start or "00:00", row.end or "24:00") for row in rows),
-        joined((r.break_start, r.break_end) for r in rows if r.break_start and r.break_end),
-    )
-
-
-def read_roster(source: Source, **options: Any) -> tuple[Shift, ...]:
-    """Read a roster from CSV, Excel or a DataFrame. What is passed over is logged.
-
-    ``options`` settle an ambiguous file: ``sheet``, ``encoding``, ``decimal``, ``date_order``.
-    """
-    optional = ["day", "date", "weekday", *_TIMES[2:], "skills"]
-    table = read_table(source, ["nurse", *_TIMES[:2]], optional, ReadOptions(**options))
-    if not 0 < len(table) <= MAX_SHIFTS:
-        raise InputError(f"{table.name} has {len(table):,} rows; give 1 to {MAX_SHIFTS:,}.")
-    nurses, skills = table.filled("nurse", table.texts("nurse")), table.texts("skills")
-    off = [(text or "").casefold() in _OFF for text in table.texts("start")]
-    times = {column: table.clock_times(column, blank=_OFF) for column in _TIMES}
-    shifts = []
-    for index, days in enumerate(_days(table)):
-        row: dict[str, Any] = {"nurse": nurses[index], "skills": skills[index], "off": off[index]}
-        for column, minutes in ((column, times[column][index]) for column in _TIMES):
-            if minutes is not None:
-                row[column] = format_clock(minutes, seconds=True)
-            elif column in _TIMES[:2] and not off[index]:
-                raise table.error(index, column, "the cell is empty. Give a time, or write off.")
-        try:
-            shifts += [Shift(**row, day=day) for day in days]
-        except InputError as error:
-            raise InputError(f"{table.name}, row {table.rows[index]}: {error}") from None
-    for notice in table.notices:
-        _log.warning("%s", notice)
-    return tuple(shifts)
-
-
-def _days(table: Table) -> list[list[Any]]:
-    """The days that each row is for. A weekday beside a date must be that date's."""
-    columns = [table.days(column, words=weekdays) for column in ("date", "day", "weekday")]
-    days: list[list[Any]] = []
-    for index, cells in enumerate(zip(*columns, strict=True)):
-        first, *others = [cell for cell in cells if cell is not None] or [None]
-        if others and not (isinstance(first, dt.date) and others == [[WEEKDAYS[first.weekday()]]]):
-            raise InputError(
-                f"{table.name}, row {table.rows[index]}: date, day and weekday do not agree. "
-                "Keep one of them."
-            )
-        days.append(first if isinstance(first, list) else [first])
-    return days
+    return Duty((), ()) if any(row.off for row in rows) else Duty(joined(0), joined(1))

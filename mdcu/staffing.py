@@ -19,7 +19,8 @@ from mdcu.plan import Plan
 from mdcu.stages import compile_kernels
 from mdcu.unit import MAX_BEDS, MAX_NURSES, Unit
 from mdcu.variations import closing_later, with_nurses
-from mdcu.waitlist import Waitlist, WaitlistLike, as_waitlist
+from mdcu.waitlist import Waitlist
+from mdcu.waitlist_reader import WaitlistLike, as_waitlist
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,7 +83,7 @@ def what_if(
     progress: Progress | None = None,
 ) -> WhatIf:
     """The most patients today, and with one more nurse, bed, chair or hour a day."""
-    listed = as_waitlist(waitlist)
+    listed = as_waitlist(waitlist, unit)
     variants = {"today": unit}
     if unit.nurses < MAX_NURSES:
         variants["one more nurse"] = with_nurses(unit, unit.nurses + 1)
@@ -168,7 +169,7 @@ def least_staffing(
     progress: Progress | None = None,
 ) -> Staffing:
     """The fewest nurses who can book everyone. Beds are added only if no number of nurses can."""
-    listed = as_waitlist(waitlist)
+    listed = as_waitlist(waitlist, unit)
     if not listed.patients:
         raise InputError("the waiting list is empty, so there is nothing to clear.")
     compile_kernels("auto")

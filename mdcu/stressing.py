@@ -24,7 +24,8 @@ from mdcu.appointments import Appointment, PlanLike, as_appointments
 from mdcu.checker import check
 from mdcu.disruptions import Disruptions
 from mdcu.unit import Unit
-from mdcu.waitlist import Waitlist, WaitlistLike, as_waitlist
+from mdcu.waitlist import Waitlist
+from mdcu.waitlist_reader import WaitlistLike, as_waitlist
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,7 +114,7 @@ def stress(
 
     ``plan`` is a `Plan`, or its appointments as a file, a DataFrame or a list.
     """
-    listed, appointments = as_waitlist(waitlist), as_appointments(plan, unit)
+    listed, appointments = as_waitlist(waitlist, unit), as_appointments(plan, unit)
     if not appointments:
         raise InputError("the plan has no appointment, so there is nothing to simulate.")
     faults = [fault for fault in check(unit, listed, appointments) if fault.rule != "missed"]

@@ -5,7 +5,7 @@ with the same hours and skills that day, whose tasks can always be shared out af
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -19,19 +19,35 @@ from mdcu.unit import Unit
 
 # The rows. Each team's hands follow these, and then each team's watch.
 BEDS, CHAIRS, COVER, HANDS = range(4)
+ANY_TIME = (-1, 0)  # a limit on a day that does not exist
 MAX_CELLS = 40_000_000
 Levels = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 
 class Shape(NamedTuple):
-    """A treatment's three phases in slots, and what it needs: the thesis's type."""
+    """A treatment's three phases in slots, and what it needs: the thesis's type.
+
+    ``not_before`` and ``not_after`` are each a day, and the first or last slot to start on it.
+    """
 
     setup: int
     infusion: int
     finish: int
     place: str | None = None
     skills: frozenset[str] = frozenset()
+    not_before: tuple[int, int] = ANY_TIME
+    not_after: tuple[int, int] = ANY_TIME
+
+    @property
+    def untimed(self) -> "Shape":
+        return self._replace(not_before=ANY_TIME, not_after=ANY_TIME)
+
+    def allows(self, days: Sequence[int], slots: int) -> Flags:
+        """For these days and by slot, whether the patient's times allow a start."""
+        day, slot = np.array(days)[:, None], np.arange(slots)
+        early = (day == self.not_before[0]) & (slot < self.not_before[1])
+        return ~early & ~((day == self.not_after[0]) & (slot > self.not_after[1]))
 
     @property
     def length(self) -> int:

@@ -13,8 +13,10 @@ from cliniccore.clock import ClockTime, parse_clock
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath
 from cliniccore.settings import Date, Settings, Whole, beside_settings
+from cliniccore.tables.options import ColumnNames, Texts
 from mdcu.days import MAX_DAYS, WEEKDAYS, DayName, Weekday, day_name
-from mdcu.roster import Duty, Shift, duty_of, read_roster
+from mdcu.roster import Duty, Shift, duty_of
+from mdcu.roster_reader import read_roster
 
 MAX_NURSES, MAX_BEDS = 200, 1000
 
@@ -32,7 +34,8 @@ class Unit(Settings):
     ``beds`` is the thesis's R. With ``same_nurse`` the nurse who starts a treatment also watches
     and ends it. ``patients_per_nurse`` (beta) caps the infusions that one nurse watches at once.
     ``closed`` lists weekdays, dates or day numbers. ``roster`` is a file, a DataFrame or `Shift`
-    objects; with it, ``nurses`` can be left out.
+    objects; with it, ``nurses`` can be left out. ``columns`` and ``ignore_columns`` are for reading
+    the unit's waiting lists.
     """
 
     nurses: Annotated[Whole, Field(ge=1, le=MAX_NURSES)]
@@ -48,9 +51,11 @@ class Unit(Settings):
     closed: tuple[DayName, ...] = ()
     hours: dict[Weekday, Hours] = Field(default_factory=dict)
     roster: tuple[Shift, ...] = Field(default=(), repr=False)
+    columns: ColumnNames = Field(default_factory=dict, repr=False)
+    ignore_columns: Texts = Field(default=(), repr=False)
 
     def __init__(self, /, **values: Any) -> None:
-        roster = _shifts(values.get("roster", ()))
+        roster = _shifts(values.get("roster", ()), values.get("start_date"))
         if roster:
             values.setdefault("nurses", len({shift.nurse.casefold() for shift in roster}))
         if values.get("chairs"):
@@ -58,7 +63,7 @@ class Unit(Settings):
         super().__init__(**values | {"roster": roster})
 
     def __hash__(self) -> int:
-        return hash(self.model_dump_json(exclude={"hours"}))
+        return hash(self.model_dump_json(exclude={"hours", "columns"}))
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
@@ -85,7 +90,7 @@ class Unit(Settings):
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some settings changed."""
         kept = {key: getattr(self, key) for key in type(self).model_fields}
-        if roster := _shifts(changes.get("roster", ())):
+        if roster := _shifts(changes.get("roster", ()), (kept | changes)["start_date"]):
             changes["roster"] = roster
             del kept["nurses"]
         return type(self)(**kept | changes)
@@ -166,10 +171,19 @@ class Unit(Settings):
         minutes = self.open_minutes_on(day)
         if not self.roster:
             return Duty(((0, minutes),) if minutes else (), ())
+        today = self._rows_for(nurse, day)
+        eve = self._rows_for(nurse, day - 1) if self._has_nights else []
+        return duty_of(today, eve, self.opening_on(day), minutes)
+
+    def _rows_for(self, nurse: int, day: int) -> list[Shift]:
         rows, names = self._rows[nurse - 1], self._names_of(day)
         dated = [row for name in names[:2] for row in rows.get(name, ())]
         weekly = [row for name in names[2:] for row in rows.get(name, ())]
-        return duty_of(dated or weekly or rows.get(None, []), self.opening_on(day), minutes)
+        return dated or weekly or rows.get(None, [])
+
+    @cached_property
+    def _has_nights(self) -> bool:
+        return any(row.start and row.end and row.end < row.start for row in self.roster)
 
     def _names_of(self, day: int) -> list[Any]:
         """A day's number, then its date and weekday if they are known."""
@@ -205,16 +219,18 @@ class Unit(Settings):
         ]
 
 
-def _shifts(roster: Any) -> tuple[Shift, ...]:
-    if isinstance(roster, str | PathLike):
+def _shifts(roster: Any, start_date: Any) -> tuple[Shift, ...]:
+    if isinstance(roster, str | PathLike) or hasattr(roster, "columns"):
         roster = {"file": roster}
     if isinstance(roster, Mapping):
         if "file" not in roster:
             raise InputError('roster: give its file, like roster = "roster.csv".')
-        options = {key: value for key, value in roster.items() if key != "file"}
-        return read_roster(beside_settings(str(roster["file"])), **options)
-    if hasattr(roster, "columns"):
-        return read_roster(roster)
+        options = {"start_date": start_date, **roster}
+        file = options.pop("file")
+        source = file if hasattr(file, "columns") else beside_settings(str(file))
+        if "source" in options:
+            raise InputError("roster: unknown setting 'source'. Remove it.")
+        return read_roster(source, **options)
     if not isinstance(roster, list | tuple):
         raise InputError("roster: give a file, a DataFrame or a list of shifts.")
     shifts = []

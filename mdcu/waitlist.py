@@ -1,17 +1,17 @@
-"""The patients who wait for treatment, and reading them from a table."""
+"""The patients who wait for treatment."""
 
 from __future__ import annotations
 
 import datetime as dt
-import re
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
-from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, cast
 
+from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import InputError, listing, real_number, shown, unknown, whole_number
-from cliniccore.tables import ReadOptions, Source, read_table
+from cliniccore.tables.headings import key
 from cliniccore.wording import counted
 from mdcu.days import MAX_DAYS
 from mdcu.roster import skill_names
@@ -24,7 +24,7 @@ MAX_MINUTES = 1_000_000
 MAX_DAYS_WAITED = 20_000
 MAX_PRIORITY = 10_000
 _PLACES = {"bed": "bed", "chair": "chair", "any": None, "either": None}
-_DURATIONS = ("infusion_minutes", "setup_minutes", "finish_minutes")
+DURATIONS = ("infusion_minutes", "setup_minutes", "finish_minutes")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class Patient:
     ``earliest`` and ``due`` are dates or day numbers, and bound the day of the first visit.
     ``priority`` is a weight: higher counts for more. ``place`` is ``bed``, ``chair`` or None for
     either. A course has ``visits`` that are ``gap_days`` apart: one number, or one for each gap.
+
+    On the earliest day the visit starts at ``earliest_time`` or later, and on the due day at
+    ``due_time`` or sooner; a datetime sets both the day and the time. ``details`` are copied into
+    the plan's tables.
     """
 
     patient: str
@@ -50,15 +54,19 @@ class Patient:
     skills: Sequence[str] = ()
     visits: int = 1
     gap_days: Sequence[int] | int = ()
+    earliest_time: str | None = None
+    due_time: str | None = None
+    details: Mapping[str, str] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.patient, str) or not self.patient.strip():
             raise InputError(f"patient is {shown(self.patient)}; give an identifier as text.")
-        for name in _DURATIONS:
+        for name in DURATIONS:
             if name == "infusion_minutes" or getattr(self, name) is not None:
                 self._set(name, real_number(name, getattr(self, name), 0, MAX_MINUTES))
         if self.infusion_minutes == self.setup_minutes == self.finish_minutes == 0:
             raise InputError("all three durations are 0; give the treatment a length.")
+        self._check_times()
         self._check_days()
         self._check_course()
         if self.priority is not None:
@@ -68,6 +76,23 @@ class Patient:
                 raise InputError(unknown("place", self.place, _PLACES))
             self._set("place", _PLACES[self.place.casefold()])
         self._set("skills", skill_names(self.skills) if self.skills else ())
+        if self.details is not None:
+            if not isinstance(self.details, Mapping):
+                raise InputError(f"details is {shown(self.details)}; give texts by their headings.")
+            self._set("details", {str(name): str(text) for name, text in self.details.items()})
+
+    def _check_times(self) -> None:
+        """A time with seconds is rounded to the safe side."""
+        for name, whole in (("earliest", math.ceil), ("due", math.floor)):
+            day, given = getattr(self, name), getattr(self, f"{name}_time")
+            times = {whole(parse_clock(given))} if given is not None else set()
+            if isinstance(day, dt.datetime) and day.time() != dt.time():
+                times.add(whole(parse_clock(day)))
+            if len(times) > 1:
+                raise InputError(f"{name} and {name}_time give different times. Keep one.")
+            if times and day is None:
+                raise InputError(f"{name}_time is a time on the day {name}. Give that day too.")
+            self._set(f"{name}_time", format_clock(times.pop()) if times else None)
 
     def _check_days(self) -> None:
         for name, latest in (
@@ -83,6 +108,15 @@ class Patient:
         first, due = cast(tuple[Any, Any], (self.earliest, self.due))
         if first is not None and type(first) is type(due) and first > due:
             raise InputError(f"earliest ({first}) is after due ({self.due}). Correct one of them.")
+        if (
+            first is not None
+            and first == due
+            and (self.earliest_time or "") > (self.due_time or "24:00")
+        ):
+            raise InputError(
+                f"earliest ({self.earliest_time}) is after due ({self.due_time}) on the same day. "
+                "Correct one of them."
+            )
 
     def _check_course(self) -> None:
         self._set("visits", whole_number("visits", self.visits, 1, MAX_DAYS))
@@ -117,7 +151,11 @@ class Waitlist:
         object.__setattr__(self, "patients", tuple(self.patients))
         if not all(isinstance(patient, Patient) for patient in self.patients):
             raise InputError("a waiting list holds mdcu.Patient objects; or pass a DataFrame.")
-        _check_size(len(self.patients), "the waiting list")
+        if len(self.patients) > MAX_PATIENTS:
+            raise InputError(
+                f"the waiting list has {len(self.patients):,} patients; the limit is "
+                f"{MAX_PATIENTS:,}. Split it."
+            )
         repeated = [n for n, k in Counter(p.patient for p in self.patients).items() if k > 1]
         if repeated:
             raise InputError(f"listed twice: {listing(repeated)}. Give each its own identifier.")
@@ -141,70 +179,23 @@ class Waitlist:
             }
             for p in self.patients
         ]
-        frame = pd.DataFrame(rows, columns=[f.name for f in fields(Patient)])
-        empty = [name for name in frame.columns[2:] if frame[name].isna().all()]
-        return frame.drop(columns=empty)
+        names = [f.name for f in fields(Patient) if f.name != "details"]
+        frame = pd.DataFrame(rows, columns=names)
+        empty = [name for name in names[2:] if frame[name].isna().all()]
+        return with_details(frame.drop(columns=empty), self, names)
 
 
-WaitlistLike: TypeAlias = "Waitlist | Iterable[Patient] | Source"
+def with_details(frame: pd.DataFrame, waitlist: Waitlist, reserved: Iterable[str]) -> pd.DataFrame:
+    """Add each ``patient``'s details to a table. A heading that is ``reserved`` is marked."""
+    import pandas as pd
 
-
-def _check_size(count: int, name: str) -> None:
-    if count > MAX_PATIENTS:
-        raise InputError(f"{name} has {count:,} patients; the limit is {MAX_PATIENTS:,}. Split it.")
-
-
-def read_waitlist(source: Source, **options: Any) -> Waitlist:
-    """Read a waiting list from CSV, Excel or a DataFrame.
-
-    ``options`` settle an ambiguous file: ``sheet``, ``encoding``, ``decimal``, ``date_order``.
-    """
-    names = [field.name for field in fields(Patient)]
-    table = read_table(source, names[:2], names[2:], ReadOptions(**options))
-    _check_size(len(table), table.name)
-    columns: dict[str, list[Any]] = {
-        name: table.numbers(name) for name in (*_DURATIONS, "priority")
-    }
-    columns["patient"] = table.filled("patient", table.texts("patient"))
-    table.filled("infusion_minutes", columns["infusion_minutes"])
-    columns |= {name: table.texts(name) for name in ("treatment", "place", "skills")}
-    columns |= {name: table.days(name) for name in ("requested", "earliest", "due")}
-    columns["visits"] = [1 if n is None else n for n in table.whole_numbers("visits")]
-    columns["gap_days"] = [_gaps(text) for text in table.texts("gap_days")]
-
-    first_row: dict[str, int] = {}
-    patients = []
-    for index, (row, name) in enumerate(zip(table.rows, columns["patient"], strict=True)):
-        if first_row.setdefault(name, row) != row:
-            problem = f"{shown(name)} is also in row {first_row[name]}. Remove or rename one."
-            raise table.error(index, "patient", problem)
-        try:
-            patients.append(Patient(**{key: values[index] for key, values in columns.items()}))
-        except InputError as error:
-            raise InputError(f"{table.name}, row {row}: {error}") from None
-
-    meanings = dict.fromkeys(_DURATIONS[1:], "one slot") | {
-        "requested": "no wait so far",
-        "priority": "1",
-    }
-    for column, meaning in meanings.items():
-        blank = [row for row, v in zip(table.rows, columns[column], strict=True) if v is None]
-        if column in table and blank:
-            table.notices.append(
-                f"{table.name}: {column} is empty in row {listing(blank)}; taken as {meaning}."
-            )
-    return Waitlist(tuple(patients), tuple(table.notices))
-
-
-def _gaps(text: str | None) -> list[int | str]:
-    """Gaps such as ``7`` or ``1 1 5``. What is no whole number is left for `Patient` to refuse."""
-    parts = re.split(r"[;/\s]+|,\s+", re.sub(r"^(\d+)[.,]0+$", r"\1", text)) if text else []
-    return [int(part) if re.fullmatch(r"\d{1,9}", part) else part for part in parts]
-
-
-def as_waitlist(source: WaitlistLike) -> Waitlist:
-    if isinstance(source, Waitlist):
-        return source
-    if isinstance(source, str | PathLike) or hasattr(source, "columns"):
-        return read_waitlist(source)
-    return Waitlist(tuple(source))
+    details = {p.patient: p.details for p in waitlist.patients if p.details}
+    taken, added = {*map(key, reserved), *map(key, frame.columns)}, {}
+    for heading in dict.fromkeys(heading for own in details.values() for heading in own):
+        name = heading
+        while key(name) in taken:
+            name += " (list)"
+        taken.add(key(name))
+        texts = [details.get(patient, {}).get(heading) or None for patient in frame["patient"]]
+        added[name] = pd.Series(texts, frame.index, dtype=object)
+    return pd.concat([frame, pd.DataFrame(added)], axis="columns") if added else frame

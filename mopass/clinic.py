@@ -9,7 +9,8 @@ from cliniccore.clock import ClockTime, parse_clock
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath
 from cliniccore.settings import Name, Number, Probability, Settings, Whole, distinct_names
-from cliniccore.sim.distributions import Distribution, Duration
+from cliniccore.sim.distributions import Duration, Lateness
+from cliniccore.tables.options import ColumnNames
 
 PHYSICIAN = "physician"
 MAX_OPTIONAL_STEPS = 8
@@ -85,7 +86,10 @@ class Break(Settings):
 
 
 class Clinic(Settings):
-    """One day. ``walk_ins`` is the number expected, arriving until ``walk_ins_until``."""
+    """One day. ``walk_ins`` is the number expected, arriving until ``walk_ins_until``.
+
+    ``columns`` gives the headings in the clinic's template files.
+    """
 
     opens: ClockTime
     closes: ClockTime
@@ -94,10 +98,14 @@ class Clinic(Settings):
     resources: Annotated[tuple[Resource, ...], Field(max_length=30)] = ()
     overtime_risk: Probability = 0.05
     no_show: Annotated[Number, Field(ge=0, lt=1)] = 0
-    lateness: Distribution | None = None
+    lateness: Lateness | None = None
     walk_ins: Annotated[Number, Field(ge=0, le=200)] = 0
     walk_ins_until: ClockTime | None = None
     breaks: Annotated[tuple[Break, ...], Field(max_length=200)] = ()
+    columns: ColumnNames = Field(default_factory=dict, repr=False)
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json(exclude={"columns"}))
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -86,7 +86,7 @@ def evaluate(
 ) -> Evaluation:
     """Simulate a template: a file or DataFrame of time, type and physician; slots; or a result.
 
-    ``options`` settle an ambiguous file: ``sheet``, ``encoding``, ``decimal``.
+    ``options`` are those of `cliniccore.tables.ReadOptions`, such as ``columns`` and ``sheet``.
     """
     slots, notices = _slots(clinic, template, **dict(ReadOptions(**options)))
     [found] = score(clinic, [slots], sessions, seed, threads)

@@ -9,11 +9,23 @@ import pandas as pd
 
 from cliniccore.clock import format_clock
 from cliniccore.errors import InputError, listing, unknown
-from cliniccore.tables import ReadOptions, Source, read_table
+from cliniccore.tables import ReadOptions, Source, strict
+from cliniccore.tables.headings import Wanted
+from cliniccore.tables.options import with_saved_columns
+from cliniccore.tables.reader import read_wanted, unused
+from cliniccore.tables.strict import Doubt
 from mopass.clinic import Clinic
 
 MAX_PATIENTS = 500
 _COLUMNS = ("time", "type", "physician")
+_WANTED = Wanted(
+    _COLUMNS,
+    usual={
+        "time": [r"(appointment|appt|slot|start) (time|start)|start"],
+        "type": [r"(appointment|appt|slot|visit|patient) type"],
+        "physician": [r"(physician|doctor|provider|clinician|consultant)( no| number)?"],
+    },
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -42,21 +54,32 @@ def _fault(clinic: Clinic, slot: Slot) -> tuple[str, str] | None:
 
 def read_template(source: Source, clinic: Clinic, **options: Any) -> tuple[list[Slot], list[str]]:
     """The slots of a CSV file, workbook or DataFrame, and any notices from reading it."""
-    table = read_table(source, _COLUMNS, options=ReadOptions(**options))
+    reading = ReadOptions(**with_saved_columns(clinic, options))
+    table, slots = read_wanted(source, _WANTED, reading), []
     names = {kind.name.casefold(): kind.name for kind in clinic.types}
-    cells: tuple[list[Any], ...] = (
-        table.clock_times("time"),
-        table.texts("type"),
-        table.numbers("physician"),
-    )
-    filled: list[list[Any]] = [table.filled(c, v) for c, v in zip(_COLUMNS, cells, strict=True)]
-    slots = []
-    for index, (time, kind, physician) in enumerate(zip(*filled, strict=True)):
-        number = int(physician) if physician.is_integer() else physician
-        slots.append(Slot(time - clinic.opening, names.get(kind.casefold(), kind), number))
-        if fault := _fault(clinic, slots[-1]):
-            raise table.error(index, *fault)
-    return slots, table.notices
+    with strict.all_faults(table, _WANTED) as faults:
+        cells: tuple[list[Any], ...] = (
+            table.timed("time", any_order=True),
+            table.texts("type"),
+            table.numbers("physician"),
+        )
+        filled: list[list[Any]] = [table.filled(c, v) for c, v in zip(_COLUMNS, cells, strict=True)]
+        for index, (time, kind, physician) in enumerate(zip(*filled, strict=True)):
+            if table.rows[index] in faults.rows:
+                continue
+            number = int(physician) if physician.is_integer() else physician
+            slots.append(Slot(time[1] - clinic.opening, names.get(kind.casefold(), kind), number))
+            if fault := _fault(clinic, slots[-1]):
+                strict.fault(table, index, *fault)
+    if len(dates := sorted({date for date, _ in filled[0] if date})) > 1:
+        raise InputError(
+            f"{table.name}: a template is one day, but the times are on {listing(dates, 3)}. "
+            "Keep the rows of one day."
+        )
+    if dates:
+        table.notices.append(f"{table.name}: the times are all on one date, which plays no part.")
+    strict.ask_about(table, _WANTED, [Doubt(r"(date|day)", None, lambda c: len({*c}) > 1)])
+    return slots, [*table.notices, *unused(table, _WANTED)]
 
 
 def checked(clinic: Clinic, slots: Iterable[Slot]) -> tuple[Slot, ...]:

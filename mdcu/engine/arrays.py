@@ -24,6 +24,7 @@ class Task(NamedTuple):
     watching: bool
     covering: bool
     phases: Ints  # by shape
+    times: Ints  # by shape, its `not_before` and its `not_after`
     fits_place: Flags  # by shape and row
     skills_of: Ints  # by shape
     able: Flags  # by set of skills, day and team
@@ -108,6 +109,7 @@ def task_of(goal: Goal) -> Task:
         watching=supply.watching,
         covering=supply.covering,
         phases=_ints([shape[:3] for shape in shapes]),
+        times=_ints([(*shape.not_before, *shape.not_after) for shape in shapes]),
         fits_place=np.array([[r in places and r in s.place_rows for r in (0, 1)] for s in shapes]),
         skills_of=_ints([skill_sets[shape.skills] for shape in shapes]),
         able=np.array([supply.able(skills) for skills in skill_sets]),

@@ -10,6 +10,7 @@ from cliniccore.jit import ZERO, Floats, inner, lean
 from mdcu.engine.arrays import PATIENT, State, Task
 from mdcu.engine.placing import (
     Spot,
+    allowed_starts,
     below,
     cost_of,
     home_slot,
@@ -53,7 +54,8 @@ def _flattest(
     shape, price = task.shape_of[patient], state.price
     able, length = task.able[task.skills_of[shape], day], task.phases[shape].sum()
     least, best, home = np.inf, (ZERO, ZERO, ZERO, ZERO), home_slot(task, patient, day)
-    for slot in range(state.load.shape[2] - length + 1):
+    earliest, latest = allowed_starts(task, shape, day, ZERO, state.load.shape[2] - length)
+    for slot in range(earliest, latest + 1):
         for place in range(CHAIRS, BEDS - 1, -1):
             taken = price[place, slot + length] > price[place, slot]
             if taken or not task.fits_place[shape, place] or 0 <= home != slot:

@@ -62,6 +62,16 @@ def use(task: Task, shape: int, spot: Spot, k: int) -> tuple[int, int, int]:
 
 
 @inlined
+def allowed_starts(task: Task, shape: int, day: int, first: int, last: int) -> tuple[int, int]:
+    """The slots from ``first`` to ``last`` that the patient's times allow on this day."""
+    if task.times[shape, 0] == day:
+        first = max(first, task.times[shape, 1])
+    if task.times[shape, 2] == day:
+        last = min(last, task.times[shape, 3])
+    return first, last
+
+
+@inlined
 def home_slot(task: Task, patient: int, day: int) -> int:
     """The slot that the patient was already booked for on this day, or -1."""
     if task.home_bonus:
@@ -187,6 +197,7 @@ def cheapest(
     """
     setup, infusion, finish = task.phases[shape, 0], task.phases[shape, 1], task.phases[shape, 2]
     last = min(last, price.shape[1] - 1 - setup - infusion - finish)
+    first, last = allowed_starts(task, shape, day, first, last)
     able = task.able[task.skills_of[shape], day]
     bed, chair = task.fits_place[shape, BEDS], task.fits_place[shape, CHAIRS]
     least, best, ties, first_team = BLOCKED, (first, ZERO, ZERO, ZERO), 0, draw % task.teams

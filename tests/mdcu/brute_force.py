@@ -11,13 +11,21 @@ def _minutes(clock):
     return int(clock[:2]) * 60 + int(clock[3:])
 
 
+def _own_hours(unit, day):
+    return unit.start_date and unit.hours.get(f"{unit.date_of(day):%A}".lower())
+
+
+def _opening(unit, day):
+    own = _own_hours(unit, day)
+    return _minutes((own and own.opens) or unit.opens)
+
+
 def _limits(unit):
     """How many may use each thing in each slot."""
     slot, limit = unit.slot_minutes, Counter()
     watch = unit.patients_per_nurse or 99
     for day in range(1, unit.days + 1):
-        own = unit.start_date and unit.hours.get(f"{unit.date_of(day):%A}".lower())
-        opens = _minutes((own and own.opens) or unit.opens)
+        own, opens = _own_hours(unit, day), _opening(unit, day)
         closes = opens if day in unit.closed else _minutes((own and own.closes) or unit.closes)
         for t in range((closes - opens) // slot):
             limit["bed", day, t], limit["chair", day, t] = unit.beds, unit.chairs
@@ -70,6 +78,11 @@ def _options(unit, patient, limit):
         days = list(accumulate([first, *patient.gap_days]))
         for visits in product(*(list(_visits(unit, patient, day, limit)) for day in days)):
             starts = tuple(zip(days, (start for start, _ in visits), strict=True))
+            time = _opening(unit, first) + starts[0][1]
+            if first == patient.earliest and time < _minutes(patient.earliest_time or "00:00"):
+                continue
+            if first == patient.due and time > _minutes(patient.due_time or "24:00"):
+                continue
             yield starts, [use for _, uses in visits for use in uses]
 
 

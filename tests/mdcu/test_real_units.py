@@ -49,6 +49,8 @@ def real_units(draw):
     patients = []
     for k in range(draw(st.integers(3, 4))):
         gap, earliest = draw(rarely(None, 1, 2)) if k < 2 else None, draw(rarely(None, 2))
+        due = draw(rarely(None, earliest or 1, 2))
+        earliest = earliest or draw(rarely(None, 1))
         patients.append(
             Patient(
                 f"p{k}",
@@ -56,7 +58,9 @@ def real_units(draw):
                 draw(rarely(0, 10)),
                 draw(rarely(0)),
                 earliest=earliest,
-                due=draw(rarely(None, earliest or 1, 2)),
+                due=due,
+                earliest_time=earliest and draw(st.sampled_from([None, "08:03", "08:10"])),
+                due_time=draw(st.sampled_from([None, "08:10"])) if due and not gap else None,
                 priority=draw(st.sampled_from([1, 1, 2.5, 4])),
                 place=draw(rarely(None, "bed", "chair")),
                 skills=(draw(rarely("chemo")) or ()) if roster else (),
@@ -117,7 +121,7 @@ def test_auto_equals_brute_force(case, objective, balance):
 
 @given(real_units())
 def test_without_time_plans_are_valid_and_bounds_hold(case):
-    unit, patients = case[0], [replace(p, due=None) for p in case[1]]
+    unit, patients = case[0], [replace(p, due=None, due_time=None) for p in case[1]]
     most = best(patients, all_plans(unit, patients, lambda *_: True), "patients")
     for method in ("auto", "fifo", "fifo-skip"):
         plan = mdcu.solve(unit, patients, method=method, objective="patients", time_limit=0)
@@ -130,7 +134,7 @@ def test_without_time_plans_are_valid_and_bounds_hold(case):
 def test_replanning_disturbs_the_fewest(case, day, nurse_off):
     unit, patients = case
     old = mdcu.solve(unit, patients[:-1], allow_missed=True)
-    patients = [*patients[:-1], replace(patients[-1], earliest=None, due=day)]
+    patients = [*patients[:-1], replace(patients[-1], earliest=None, earliest_time=None, due=day)]
     if nurse_off and unit.roster:
         unit = unit.replace(roster=[*unit.roster, Shift(nurse=1, day=1, off=True)])
     had = {p.patient: set() for p in patients}
