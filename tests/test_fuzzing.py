@@ -3,6 +3,8 @@
 import io
 import zipfile
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -15,6 +17,7 @@ import mdcu
 import mopass
 from cliniccore.errors import InputError
 
+EXPORTS = Path(__file__).parent / "exports"
 PIECES = [
     *(b"", b"-", b"0", b"9" * 25, b"1e999", b"nan", b".", b",", b";", b'"', b"\n", b"\r", b"\0"),
     *(b"\xff", b"[", b"]", b"{", b"}", b"=", b"<", b"true", b"24:00", b"0001-01-01", b"9999-12-31"),
@@ -67,6 +70,25 @@ def test_damaged_files(example, name, read, tmp_path):
         path.write_bytes(damaged(sound, edits))
         with suppress(InputError):
             read(path)
+
+    check()
+
+
+@pytest.mark.parametrize("path", sorted(EXPORTS.glob("*-*.csv")), ids=lambda path: path.stem)
+def test_damaged_exports(path, tmp_path):
+    codes = {"D": "7-19", "N": "19-7", "AL": "off"}
+    read = {
+        "log": partial(apptrules.fit, timezone="Europe/London"),
+        "list": mdcu.read_waitlist,
+        "roster": partial(mdcu.read_roster, codes=codes),
+    }[path.stem.split("-")[0]]
+
+    @settings(max_examples=30)
+    @given(EDITS)
+    def check(edits):
+        (tmp_path / "a.csv").write_bytes(damaged(path.read_bytes(), edits))
+        with suppress(InputError):
+            assert read(tmp_path / "a.csv") is not None
 
     check()
 

@@ -10,18 +10,16 @@ from cliniccore.files import check_writable
 from clinicopt.cli import common
 from clinicopt.cli.common import (
     ClinicFile,
-    Decimal,
-    Encoding,
     Json,
     Out,
     Report,
     Seed,
     Sessions,
-    Sheet,
     Threads,
     TimeLimit,
     given,
 )
+from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer(help="One doctor's session: which appointment times.", no_args_is_help=True)
 
@@ -31,6 +29,8 @@ Times = Annotated[str | None, typer.Option(help="Minutes from opening, or clock 
 Order = Annotated[str | None, typer.Option(help="Each appointment's class: new,return,return.")]
 Grid = Annotated[float | None, typer.Option(help="Book only on multiples of these minutes.")]
 Latest = Annotated[float | None, typer.Option(help="The last minute that may be booked.")]
+Heading = Annotated[str | None, typer.Option(help="Its heading, unless that is an obvious one.")]
+Statuses = Annotated[str | None, typer.Option(help="Statuses that mean this, with commas.")]
 
 
 def _times(text: str) -> list[Any]:
@@ -258,28 +258,39 @@ def replay(
 
 
 @app.command()
+@reads_a_table
 def fit(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="CSV or Excel.")],
-    duration_column: str | None = None,
-    unit: Annotated[str, typer.Option(help="seconds, minutes or hours.")] = "minutes",
-    start_column: str | None = None,
-    end_column: str | None = None,
-    class_column: str | None = None,
-    status_column: str | None = None,
-    no_show_values: Annotated[str | None, typer.Option(help="Statuses, with commas.")] = None,
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="CSV or a workbook.")],
+    duration_column: Heading = None,
+    unit: Annotated[
+        str | None, typer.Option(help="Of bare numbers: seconds, minutes, hours, days or hhmm.")
+    ] = None,
+    start_column: Heading = None,
+    end_column: Heading = None,
+    class_column: Annotated[str | None, typer.Option(help="Fit each kind of patient too.")] = None,
+    status_column: Heading = None,
+    attended_values: Statuses = None,
+    no_show_values: Statuses = None,
+    cancelled_values: Statuses = None,
+    future_values: Statuses = None,
+    step: Annotated[str | None, typer.Option(help="The one to fit, in a log of several.")] = None,
+    start_values: Annotated[str | None, typer.Option(help="Events that mark a start.")] = None,
+    end_values: Annotated[str | None, typer.Option(help="Events that mark an end.")] = None,
     drop_outliers: Annotated[bool, typer.Option(help="Fit without the outliers.")] = False,
+    flagged: Annotated[
+        Path | None, typer.Option(help="Write the flagged rows, whole, as .csv or .xlsx.")
+    ] = None,
     clinic: Annotated[Path | None, typer.Option(help="Write a clinic file (.toml).")] = None,
     session_minutes: Annotated[float, typer.Option(help="For the clinic file.")] = 210,
     patients: Annotated[int | None, typer.Option(help="For the clinic file.")] = None,
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Fit consultation times and no-shows from a log."""
-    common.check_outputs(out, report, log)
+    common.check_outputs(out, report, log, flagged)
     if clinic:
         check_writable(clinic, ".toml")
     import apptrules
@@ -292,9 +303,16 @@ def fit(
         end_column=end_column,
         class_column=class_column,
         status_column=status_column,
+        attended_values=common.items(attended_values) or (),
         no_show_values=common.items(no_show_values) or (),
+        cancelled_values=common.items(cancelled_values) or (),
+        future_values=common.items(future_values) or (),
+        step=step,
+        start_values=common.items(start_values) or (),
+        end_values=common.items(end_values) or (),
         drop_outliers=drop_outliers,
-        **given(sheet=sheet, encoding=encoding, decimal=decimal),
+        flagged=flagged,
+        **reading,
     )
     if clinic:
         result.write_clinic(clinic, session_minutes, patients)

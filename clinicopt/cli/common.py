@@ -15,8 +15,6 @@ from cliniccore.files import check_writable
 from cliniccore.stopping import Progress
 from clinicopt.reports import REPORT_SUFFIXES, write_report
 
-_READING = "If a file is ambiguous"
-
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Out = Annotated[Path | None, typer.Option(help="Write the result table as .csv or .xlsx.")]
@@ -25,10 +23,6 @@ ClinicFile = Annotated[Path, typer.Argument(metavar="CLINIC.toml")]
 Sessions = Annotated[int, typer.Option(help="How many to simulate for the reported figures.")]
 Threads = Annotated[int | None, typer.Option(help="By default all cores. The answer is the same.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C also returns the best so far.")]
-Sheet = Annotated[str | None, typer.Option(help="The worksheet.", rich_help_panel=_READING)]
-Encoding = Annotated[str | None, typer.Option(help="Such as cp1250.", rich_help_panel=_READING)]
-Decimal = Annotated[str | None, typer.Option(help="'.' or ','.", rich_help_panel=_READING)]
-DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy.", rich_help_panel=_READING)]
 
 
 def given(**values: Any) -> dict[str, Any]:

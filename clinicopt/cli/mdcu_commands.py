@@ -9,17 +9,14 @@ import typer
 from cliniccore.errors import InputError
 from clinicopt.cli import common
 from clinicopt.cli.common import (
-    DateOrder,
-    Decimal,
-    Encoding,
     Json,
     Out,
     Report,
     Seed,
-    Sheet,
     TimeLimit,
     given,
 )
+from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer(help="Infusion day units: who is treated when.", no_args_is_help=True)
 
@@ -32,16 +29,26 @@ AllowMissed = Annotated[
 ]
 
 
-def read_plan(path: Path, unit: Any, reading: dict[str, Any]) -> Any:
-    """The appointments in a table or in saved JSON. ``--sheet`` is for the waiting list alone."""
+def read_list(path: Path, unit: Any, reading: Reading) -> Any:
+    """A waiting list, read with the unit's column names and the command's."""
+    import mdcu
+    from cliniccore.tables.options import with_saved_columns
+
+    return mdcu.read_waitlist(path, **with_saved_columns(unit, reading))
+
+
+def read_plan(path: Path, unit: Any, reading: Reading) -> Any:
+    """The appointments in a table or in saved JSON. Sheet and columns are the waiting list's."""
     import mdcu
 
     if path.suffix.lower() == ".json":
         return mdcu.Plan.load(path).appointments
-    return mdcu.read_appointments(path, unit, **reading | {"sheet": None})
+    own = {"sheet": None, "columns": None, "ignore_columns": None}
+    return mdcu.read_appointments(path, unit, **reading | own)
 
 
 @app.command()
+@reads_a_table
 def solve(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -69,10 +76,8 @@ def solve(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Schedule a waiting list."""
     common.check_outputs(out, report, waitlist)
@@ -85,11 +90,11 @@ def solve(
         if settings:
             raise InputError("--decoder is for genetic, and --window for rolling. Drop one.")
         settings = mdcu.RollingSettings(**rolling)
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    described = mdcu.read_unit(unit)
     with common.progress_bar() as progress:
         plan = mdcu.solve(
-            mdcu.read_unit(unit),
-            mdcu.read_waitlist(waitlist, **reading),
+            described,
+            read_list(waitlist, described, reading),
             method=method,
             time_limit=time_limit,
             objective=objective,
@@ -107,21 +112,20 @@ def solve(
 
 
 @app.command()
+@reads_a_table
 def check(
     unit: UnitFile,
     waitlist: WaitlistFile,
     plan: PlanFile,
     json: Json = False,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Check a plan of your own. Exits 3 if it breaks a rule."""
     import mdcu
 
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
-    settings, listed = mdcu.read_unit(unit), mdcu.read_waitlist(waitlist, **reading)
+    settings = mdcu.read_unit(unit)
+    listed = read_list(waitlist, settings, reading)
     for notice in listed.notices:
         common.print_error(f"Note: {notice}")
     violations = mdcu.check(settings, listed, read_plan(plan, settings, reading))
@@ -134,6 +138,7 @@ def check(
 
 
 @app.command()
+@reads_a_table
 def replan(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -152,16 +157,13 @@ def replan(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Mend a plan after patients or staff have changed, moving as few as can be."""
     common.check_outputs(out, report, waitlist, plan, add)
     import mdcu
 
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
     settings = mdcu.read_unit(unit)
     booked, first = read_plan(plan, settings, reading), settings.day_of(from_day)
     for absence in off or ():
@@ -172,9 +174,9 @@ def replan(
     with common.progress_bar() as progress:
         result = mdcu.replan(
             settings,
-            mdcu.read_waitlist(waitlist, **reading),
+            read_list(waitlist, settings, reading),
             booked,
-            add=mdcu.read_waitlist(add, **reading | {"sheet": None}) if add else (),
+            add=read_list(add, settings, reading | {"sheet": None}) if add else (),
             cancel=cancel or (),
             from_day=first,
             moves_per_drop=moves_per_drop,

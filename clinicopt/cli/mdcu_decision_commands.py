@@ -7,20 +7,23 @@ import typer
 
 from clinicopt.cli import common
 from clinicopt.cli.common import (
-    DateOrder,
-    Decimal,
-    Encoding,
     Json,
     Out,
     Report,
     Seed,
     Sessions,
-    Sheet,
     Threads,
     TimeLimit,
-    given,
 )
-from clinicopt.cli.mdcu_commands import Objective, PlanFile, UnitFile, WaitlistFile, read_plan
+from clinicopt.cli.mdcu_commands import (
+    Objective,
+    PlanFile,
+    UnitFile,
+    WaitlistFile,
+    read_list,
+    read_plan,
+)
+from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer()
 
@@ -28,6 +31,7 @@ DisruptionsFile = Annotated[Path, typer.Argument(metavar="DISRUPTIONS.toml")]
 
 
 @app.command()
+@reads_a_table
 def stress(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -39,21 +43,18 @@ def stress(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Simulate a plan with overruns, late arrivals and no-shows."""
     common.check_outputs(out, report, waitlist, plan)
     import mdcu
 
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
     settings = mdcu.read_unit(unit)
     with common.progress_bar() as progress:
         result = mdcu.stress(
             settings,
-            mdcu.read_waitlist(waitlist, **reading),
+            read_list(waitlist, settings, reading),
             read_plan(plan, settings, reading),
             mdcu.read_disruptions(disruptions),
             sessions=sessions,
@@ -65,6 +66,7 @@ def stress(
 
 
 @app.command()
+@reads_a_table
 def buffers(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -80,20 +82,18 @@ def buffers(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Find buffers that hold overtime down, and their cost in patients."""
     common.check_outputs(out, report, waitlist)
     import mdcu
 
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
+    settings = mdcu.read_unit(unit)
     with common.progress_bar() as progress:
         result = mdcu.buffers(
-            mdcu.read_unit(unit),
-            mdcu.read_waitlist(waitlist, **reading),
+            settings,
+            read_list(waitlist, settings, reading),
             mdcu.read_disruptions(disruptions),
             overtime_risk=overtime_risk,
             time_limit=time_limit,
@@ -107,6 +107,7 @@ def buffers(
 
 
 @app.command()
+@reads_a_table
 def what_if(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -118,17 +119,15 @@ def what_if(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """What one more nurse, bed or hour buys; or the least staffing that clears the list."""
     common.check_outputs(out, report, waitlist)
     import mdcu
 
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
-    problem = mdcu.read_unit(unit), mdcu.read_waitlist(waitlist, **reading)
+    settings = mdcu.read_unit(unit)
+    problem = settings, read_list(waitlist, settings, reading)
     with common.progress_bar() as progress:
         ask = mdcu.least_staffing if clear else mdcu.what_if
         result = ask(*problem, time_limit=time_limit, seed=seed, progress=progress)
@@ -136,6 +135,7 @@ def what_if(
 
 
 @app.command()
+@reads_a_table
 def template(
     unit: UnitFile,
     mix: Annotated[Path, typer.Argument(metavar="MIX", help="A waiting list, or one with shares.")],
@@ -146,21 +146,19 @@ def template(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Make a reusable day of starts by length class."""
     common.check_outputs(out, report, mix)
     import mdcu
+    from cliniccore.tables.options import with_saved_columns
 
-    reading = given(sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order)
     settings, tops = mdcu.read_unit(unit), common.items(classes)
     with common.progress_bar() as progress:
         result = mdcu.day_template(
             settings,
-            mdcu.read_mix(mix, **reading),
+            mdcu.read_mix(mix, **with_saved_columns(settings, reading)),
             day=settings.day_of(day) if day else None,
             classes=[round(common.number(top, "--classes")) for top in tops] if tops else None,
             time_limit=time_limit,

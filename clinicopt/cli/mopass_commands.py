@@ -9,15 +9,14 @@ from cliniccore.files import make_folder
 from clinicopt.cli import common
 from clinicopt.cli.common import (
     ClinicFile,
-    Encoding,
     Json,
     Out,
     Report,
     Seed,
     Sessions,
-    Sheet,
     Threads,
 )
+from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer(help="Day templates for a multi-stage clinic.", no_args_is_help=True)
 
@@ -70,6 +69,7 @@ def search(
 
 
 @app.command()
+@reads_a_table
 def evaluate(
     clinic: ClinicFile,
     template: Annotated[Path, typer.Argument(metavar="TEMPLATE", help="time, type, physician.")],
@@ -79,14 +79,13 @@ def evaluate(
     json: Json = False,
     out: Out = None,
     report: Report = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Score a template of your own."""
     common.check_outputs(out, report, template)
     import mopass
 
-    reading = common.given(sheet=sheet, encoding=encoding)
     result = mopass.evaluate(
         mopass.read_clinic(clinic),
         template,
