@@ -22,7 +22,9 @@ from pydantic import BaseModel
 from cliniccore.errors import InputError
 
 MAX_DEPTH = 50
-_TABLES_AND_SETTINGS = (".csv", ".xlsx", ".toml", ".tsv")
+_TABLES_AND_SETTINGS = (".csv", ".xlsx", ".xls", ".ods", ".toml", ".tsv")
+# What is said of a waiting list, or copied from it, changes no plan, and varies between releases.
+_REMARKS = {"Waitlist": "notices", "Patient": "details"}
 
 
 def digest(data: Any) -> str:
@@ -71,6 +73,15 @@ def described(value: Any, depth: int = 0) -> Any:
         f"a {type(value).__name__} cannot be stored as a study's setting. Use clinicopt's own "
         "classes, dataclasses, tables, files or plain data."
     )
+
+
+def without_remarks(description: Any, remark: str | None = None) -> Any:
+    """A description without the parts that cannot change a run's answer."""
+    if isinstance(description, list):
+        return [without_remarks(item) for item in description]
+    if not isinstance(description, dict):
+        return description
+    return {k: without_remarks(v, _REMARKS.get(k)) for k, v in description.items() if k != remark}
 
 
 def _function(function: Any, inner: Callable[[Any], Any]) -> dict[str, Any]:

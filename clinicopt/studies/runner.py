@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Future
+from functools import cache
 from itertools import islice, product
 from queue import SimpleQueue
 from typing import Any
@@ -63,7 +64,7 @@ def run_study(
     job = run or work.main_job
     grid = _grid(descriptions, options, _seeds(seeds), job)
     stored = {(r.problem, r.method, r.seed): r for r in store.records()}
-    _refuse_other_settings(grid, stored.values(), folder)
+    _refuse_other_settings(grid, stored.values(), store, descriptions)
     for description in descriptions.values():
         store.keep_problem(description)
     done = {k: r for k, r in stored.items() if k in grid and not (retry_failed and r.error)}
@@ -147,13 +148,17 @@ def _grid(
 
 
 def _refuse_other_settings(
-    grid: dict[_Key, Record], stored: Iterable[Record], folder: FilePath
+    grid: dict[_Key, Record], stored: Iterable[Record], store: Store, problems: dict[Name, Any]
 ) -> None:
     """A name must mean one thing throughout a folder, whichever seeds were run under it."""
-    asked = {key[:2]: run.settings for key, run in grid.items()}
+    asked, folder = {key[:2]: run.settings for key, run in grid.items()}, store.folder
+    same = cache(lambda name, kept: store.is_same_problem(kept, problems[name]))
     for run in stored:
         settings = asked.get((run.problem, run.method), run.settings)
-        if differ := [key for key in settings if settings[key] != run.settings.get(key)]:
+        differ = [key for key in settings if settings[key] != run.settings.get(key)]
+        if "problem" in differ and same(run.problem, str(run.settings.get("problem"))):
+            differ.remove("problem")
+        if differ:
             raise InputError(
                 f"{folder} holds runs of {run.method} on {run.problem!r} that differ in their "
                 f"{listing(differ)}. Use another folder, or another name for what has changed."

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,7 +13,7 @@ from cliniccore.errors import InputError, shown
 from cliniccore.files import FilePath, make_folder, read_text, write_text
 from cliniccore.results import MAX_RESULT_MB
 from cliniccore.settings import describe
-from clinicopt.studies.fingerprints import digest
+from clinicopt.studies.fingerprints import digest, without_remarks
 
 FORMAT_VERSION = 1
 COLUMNS = ("problem", "method", "seed", "run_seconds", "error")
@@ -49,6 +50,13 @@ class Store:
         path = make_folder(self.folder / "problems") / f"{digest(description)}.json"
         if not path.exists():
             write_text(path, json.dumps(description) + "\n")
+
+    def is_same_problem(self, stored: str, description: Any) -> bool:
+        """Whether the problem that is stored under this digest would give the same answers."""
+        with suppress(InputError, ValueError, RecursionError):
+            text = read_text(self.folder / "problems" / f"{Path(stored).name}.json", MAX_RESULT_MB)
+            return bool(without_remarks(json.loads(text)) == without_remarks(description))
+        return False
 
     def keep(self, run: Record) -> None:
         make_folder(self.folder / "runs")

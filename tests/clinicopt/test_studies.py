@@ -174,3 +174,16 @@ def test_a_damaged_run_is_named(tmp_path):
     (tmp_path / "runs" / "x.json").write_text("{")
     with pytest.raises(InputError, match=r"x\.json: not valid JSON\. Delete"):
         clinicopt.read_study(tmp_path)
+
+
+def test_a_study_resumes_although_its_list_is_now_described_in_other_words(tmp_path):
+    unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+
+    def study(notice, **patient):
+        listed = mdcu.Waitlist((mdcu.Patient("a", **patient),), (notice,))
+        return clinicopt.run_study({"unit": (unit, listed)}, ["fifo"], 1, tmp_path, workers=1)
+
+    stored = study("the column 'ward' is not used.", infusion_minutes=30)
+    assert study("copied", infusion_minutes=30, details={"ward": "7"}).equals(stored)
+    with pytest.raises(mdcu.InputError, match="differ in their problem"):
+        study("copied", infusion_minutes=35)
