@@ -13,6 +13,7 @@ nav:
   - "mdcu: infusion units":
       - Tutorial: mdcu/tutorial.md
       - A real unit: mdcu/real-unit.md
+      - Rosters: mdcu/rosters.md
       - Model: mdcu/model.md
       - Reference: mdcu/reference.md
   - "apptrules: appointment times":
@@ -30,6 +31,7 @@ nav:
       - Reference: mopass/reference.md
   - Shared:
       - Files and errors: files.md
+      - Logs of past visits: logs.md
       - Simulation: simulation.md
       - Studies: studies.md
       - Architecture: architecture.md
