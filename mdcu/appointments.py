@@ -3,7 +3,7 @@
 import datetime as dt
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -42,7 +42,7 @@ _WANTED = Wanted(
         "patient": USUAL["patient"],
         "start": [r"(appointment )?start time"],
         "end": [r"(appointment )?(end|finish) time|finish"],
-        "bed": [r"(bed|chair)( no| number)?"],
+        "bed": [r"bed (no|number)"],
         "setup_nurse": [r"nurse( name)?"],
     },
 )
@@ -55,7 +55,10 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
     It needs ``patient``, ``start``, ``end``, ``bed``, ``setup_nurse``, and ``day`` or ``date``
     unless ``start`` has dates. Without ``finish_nurse``, the nurse who starts a treatment ends it.
     """
-    table = read_wanted(source, _WANTED, ReadOptions(**options), others=False)
+    # Chairs are numbered on from the last bed, so "Chair" is ours only where there are no beds.
+    chairs = {} if unit.beds else {"bed": [r"(bed|chair)( no| number)?"]}
+    wanted = replace(_WANTED, usual={**_WANTED.usual, **chairs})
+    table = read_wanted(source, wanted, ReadOptions(**options), others=False)
     appointments = []
     with strict.all_faults(table, _WANTED) as faults:
         starts, ends = (table.filled(name, table.timed(name)) for name in ("start", "end"))

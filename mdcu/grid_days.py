@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from cliniccore.errors import InputError, shown
+from cliniccore.settings import plausible_date
 from cliniccore.tables import dates
 from cliniccore.tables.grids import as_text
 from cliniccore.tables.moments import EXCEL_SERIALS
@@ -63,7 +64,9 @@ def _heading(cell: Any, epoch: dt.date) -> Heading | None:
     rest = re.sub(r"[t ]00:00(:00)?(z|\+00:00)?$", "", rest)
     if any(dates.both_ways(rest)):
         return Heading(Kind.DATE, rest, named[1] if named else "")
-    if any(dates.both_ways(f"{rest} {_LEAP_YEAR}")) and not re.fullmatch(r"\d+ ?- ?\d+", rest):
+    if any(dates.both_ways(f"{rest} {_LEAP_YEAR}")) and not re.fullmatch(
+        r"\d+( ?- ?\d+|\.\d)", rest
+    ):
         return Heading(Kind.NO_YEAR, rest, named[1] if named else "")
     with suppress(InputError):
         return Heading(Kind.WEEKDAY, weekday(text))
@@ -96,6 +99,17 @@ def month_in(cells: Iterable[Any], near: dt.date | None) -> dt.date | None:
     return found.pop() if len(found) == 1 else None
 
 
+def week_in(text: str, order: str | None) -> dt.date | None:
+    """The date in a title such as ``Week commencing 1 March 2027``."""
+    found = re.search(r"(?i)\b(?:week (?:commencing|beginning|starting|of)|w/[cb])\W*(.+)", text)
+    if not found or not any(readings := dates.both_ways(found[1].strip(" )."))):
+        return None
+    mondays = {date for date in readings if date and date.weekday() == 0}
+    if order is None and len(mondays) == 1:
+        return plausible_date(mondays.pop())
+    return plausible_date(dates.parse_date(found[1].strip(" )."), order))
+
+
 def _nearest(
     text: str, order: int, near: dt.date | None, year: str | None = None
 ) -> dt.date | None:
@@ -115,15 +129,25 @@ class Calendar:
     date_order: str | None
     notices: list[str]
 
-    def days(self, headings: Sequence[Heading]) -> list[Any]:
-        """Dates, weekdays or day numbers, one for each heading."""
+    def days(self, headings: Sequence[Heading], week: dt.date | None = None) -> list[Any]:
+        """Dates, weekdays or day numbers, one for each heading. A ``week`` begins on that date."""
         kind = headings[0].kind
+        if kind == Kind.WEEKDAY and week:
+            ahead = ((WEEKDAYS.index(h.text) - week.weekday()) % 7 for h in headings)
+            return [week + dt.timedelta(days=days) for days in ahead]
         if kind == Kind.WEEKDAY:
             self.notices.append("the days are weekdays, so the roster holds for every week")
             return [heading.text for heading in headings]
         days = self._of_month(headings) if kind == Kind.OF_MONTH else self._dates(headings)
         self.check_weekdays(days, [heading.weekday for heading in headings])
         return days
+
+    def go_on(self, days: Iterable[Any], first: int) -> None:
+        """The next days of the month follow on from these, beginning with the ``first``."""
+        if last := max((day for day in days if isinstance(day, dt.date)), default=None):
+            near = (last + dt.timedelta(days=k) for k in range(-31, 32))
+            self.month = None
+            self.start_date = min((d for d in near if d.day == first), key=lambda d: abs(d - last))
 
     def check_weekdays(self, days: Sequence[Any], names: Sequence[Any]) -> None:
         for day, name in zip(days, names, strict=True):

@@ -20,11 +20,12 @@ _SHIFT = r"((shift|duty) )?"
 USUAL = {
     "nurse": [
         r"(nurse|staff|employee|full)( name| member)|staff|employee|names?|nurses",
+        r"surname|last name",
         r"(nurse|staff|employee) (id|no|number)",
     ],
     "start": [rf"{_SHIFT}(starts?|begins?)( time| date ?time)?|from|time (in|from)"],
     "end": [rf"{_SHIFT}(ends?|finish(es)?)( time| date ?time)?|to|until|time (out|to)"],
-    "shift": [r"(shift|duty) (code|type|times?|hours)|duty|code"],
+    "shift": [r"(shift|duty) (code|name|type|times?|hours)|duty|code"],
     "date": [r"(shift|duty|work|roster|rota) date|date of (shift|duty)"],
     "day": [r"(shift|duty|work) day|days"],
     "weekday": [r"day of (the )?week|dow"],

@@ -3,23 +3,28 @@
 import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from cliniccore.clock import format_clock
 from cliniccore.errors import InputError, listing
 from cliniccore.tables import ReadOptions, Source
+from cliniccore.tables.durations import written_minutes
 from cliniccore.tables.faults import Faults
+from cliniccore.tables.filters import chosen_rows, filter_positions
 from cliniccore.tables.grids import EXCEL_EPOCH, Row, Spread, Unreadable, as_text, clean
-from cliniccore.tables.headings import Wanted
-from cliniccore.tables.locating import Located, locate
+from cliniccore.tables.headings import Wanted, words
+from cliniccore.tables.locating import Located, as_header, locate
 from cliniccore.wording import rows_named
-from mdcu.grid_days import Calendar, Kind, day_headings, is_weekday_row, month_in
+from mdcu.grid_days import Calendar, Kind, day_headings, is_weekday_row, month_in, week_in
+from mdcu.grid_legend import text_of, without_legend
 from mdcu.roster import MAX_SHIFTS, USUAL, Shift
+from mdcu.roster_names import is_nobody, told_apart
 from mdcu.shift_codes import Legend, spelled
 
-_WANTED = Wanted((), ("nurse", "skills"), USUAL, has_flags=False)
-_LEGEND = re.compile(r"(key|legend|(shift )?codes?)( to .*)?:?", re.IGNORECASE)
-_COUNTS = re.compile(r"\b(totals?|count|headcount|on duty|cover|staffing)\b", re.IGNORECASE)
+_WANTED = Wanted((), ("nurse", "shift", "skills"), USUAL, has_flags=False)
+_START = re.compile(r"start( time)?|in|from")
+_TICKS = ("", "x", "y", "yes", "1")  # the first is any symbol
 _PLAINLY_DAYS = 3  # headings in a row; fewer dates may be part of a title
 
 
@@ -61,10 +66,10 @@ def read_grid(
     labels = [cell for k, cell in enumerate(found.header) if cell and k not in headings]
     for cells in ([*title, *labels], [found.grid.key]):
         calendar.month = calendar.month or month_in(cells, calendar.start_date)
-    _without_legend(found.above, legend, set())
+    without_legend(found.above, legend, set())
     used = {as_text(clean(c)) for _, cells in rows for k, c in enumerate(cells) if k in headings}
     grid = _Grid(found, options, calendar)
-    entries = list(grid.entries(_without_legend(rows, legend, used)))
+    entries = list(grid.entries(without_legend(rows, legend, used)))
     if legend.learnt:
         codes = [f"{code} as {spelled(hours)}" for code, hours in legend.learnt.items()]
         found.notices.append(f"{found.name}: its legend gives {listing(codes, 30)}.")
@@ -100,151 +105,173 @@ def _limited(found: Located, options: ReadOptions) -> Iterator[Row]:
         yield row
 
 
-def _without_legend(rows: Sequence[Row], legend: Legend, used: set[str]) -> list[Row]:
-    """Learn the legend among these rows, and return the rest. ``used`` are the grid's codes."""
-    kept = []
-    # Rows with no gap between them form a block, and a legend runs to the end of its block.
-    for k, (_, run) in enumerate(groupby(enumerate(rows), lambda pair: pair[1][0] - pair[0])):
-        block = [(n, cells, _own_texts(cells)) for _, (n, cells) in run]
-        in_legend = k > 0 and any(len(t) > 1 and _is_entry(t, used) for _, _, t in block)
-        for number, cells, texts in block:
-            if texts and _LEGEND.fullmatch(texts[0]):
-                in_legend, texts = True, texts[1:]
-            written = [t for t in texts if re.search("[=:] ?", t) and legend.learn_from(t)]
-            if in_legend or (texts and _is_entry(texts, used)):
-                if len(texts) > 1 and not written:
-                    legend.learn(texts[0], _description(texts[1:]))
-            elif len(written) < len(texts):
-                kept.append((number, [None if _text(c) in written else c for c in cells]))
-    return kept
-
-
-def _is_entry(texts: list[str], used: set[str]) -> bool:
-    """Whether a row is a code that the grid uses, followed by what it means."""
-    return texts[0] in used and Legend({}).learn(texts[0], _description(texts[1:]))
-
-
-def _description(texts: list[str]) -> str:
-    """A legend may have the start and the end in cells of their own."""
-    return re.sub(r"(\d:\d\d) (?=\d\d?:\d\d)", r"\1-", " ".join(texts))
-
-
-def _text(cell: Any) -> str | None:
-    return None if (value := clean(cell)) is None else as_text(value)
-
-
-def _own_texts(cells: list[Any]) -> list[str]:
-    return [text for cell in cells if type(cell) is not Spread and (text := _text(cell))]
-
-
 class _Grid:
     """The rows of nurses. A later row of days starts a new stretch, such as the next week."""
 
     def __init__(self, found: Located, options: ReadOptions, calendar: Calendar) -> None:
-        self._found, self._calendar = found, calendar
+        self._found, self._options, self._calendar = found, options, calendar
         self._days: dict[int, Any] = {}
+        self._parts: dict[int, str] = {}  # what each column under a day is, where it has several
+        self._week = next(filter(None, (self._week_in(c) for _, c in found.above[::-1])), None)
         self._take_days(found.number, found.header)
         above = found.above[-1] if found.above else (0, [])
         self._check_weekdays(*above)
         labels = [_at(found.header, k) or _at(above[1], k) for k in range(len(found.header))]
-        labels = [None if k in self._days else label for k, label in enumerate(labels)]
-        match = _WANTED.checked(labels, options, found.place).positions
-        spare = [k for k in range(len(labels)) if k not in {*self._days, *match.values()}]
-        self._labels, self._skills = labels, match.get("skills")
-        self._name, self._spare = match.get("nurse"), spare
+        self._labels = [None if k in self._days else label for k, label in enumerate(labels)]
+        self._match = _WANTED.checked(self._labels, options, found.place).positions
+
+    @contextmanager
+    def _in_row(self, number: int) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self._found.name}, row {number}: {error}") from None
+
+    def _week_in(self, cells: list[Any]) -> dt.date | None:
+        return week_in(" ".join(filter(None, map(text_of, cells))), self._options.date_order)
 
     def _take_days(self, number: int, cells: list[Any]) -> None:
         headings = day_headings(cells, self._found.epoch)
-        try:
-            self._days = dict(zip(headings, self._calendar.days([*headings.values()]), strict=True))
-        except InputError as error:
-            raise InputError(f"{self._found.name}, row {number}: {error}") from None
+        with self._in_row(number):
+            for cell in (cell for cell in cells if isinstance(cell, Unreadable)):
+                raise InputError(cell)
+            days = self._calendar.days([*headings.values()], self._week)
+        self._days, self._week = dict(zip(headings, days, strict=True)), None
 
     def _check_weekdays(self, number: int, cells: list[Any]) -> bool:
         """Whether this is a row of weekdays. If so, they must be those of the dates."""
         names = [_at(cells, k) for k in self._days]
         if not is_weekday_row(filter(None, names)):
             return False
-        try:
+        with self._in_row(number):
             self._calendar.check_weekdays([*self._days.values()], names)
-        except InputError as error:
-            raise InputError(f"{self._found.name}, row {number}: {error}") from None
         return True
+
+    def _take_parts(self, cells: list[Any]) -> bool:
+        """Whether this row divides each day, as into ``Start, End`` or ``AM, PM``."""
+        first, *later = self._days
+        width = later[0] - first if later else len(cells) - first
+        parts = [text_of(_at(cells, first + k)) for k in range(width)]
+        if width < 2 or None in parts or len({*parts}) < width:
+            return False
+        if any(
+            text_of(_at(cells, day + k)) != part for day in later for k, part in enumerate(parts)
+        ):
+            return False
+        self._parts = dict(enumerate(map(str, parts)))
+        return True
+
+    def _is_header(self, number: int, cells: list[Any]) -> bool:
+        """Whether a row belongs to a header, which then takes over."""
+        if week := self._week_in(cells):
+            self._week = week
+            return True
+        plain = as_header(cells)
+        again = day_headings(plain, self._found.epoch)
+        kinds = {heading.kind for heading in again.values()} - {Kind.WEEKDAY}
+        if (kinds or self._week) and len(again) >= min(_PLAINLY_DAYS, len(self._days)):
+            if Kind.OF_MONTH in kinds:
+                self._calendar.go_on(self._days.values(), int(next(iter(again.values())).text))
+            self._take_days(number, plain)
+            return True
+        if not is_weekday_row(filter(None, (_at(cells, k) for k in self._days))):
+            nameless = _at(cells, 0) in (None, _at(self._found.header, 0))
+            return nameless and self._take_parts(cells)
+        if any(isinstance(day, str) for day in self._days.values()):
+            with self._in_row(number):
+                raise InputError(
+                    "a second row of weekdays, but no dates to say which week is which. Head the "
+                    'columns with dates, or put "Week commencing" and a date above each.'
+                )
+        return number != self._found.number + 1 or self._check_weekdays(number, cells)
+
+    def _said(self, cells: list[Any], position: int) -> list[Any]:
+        """What a row says of the day at this position."""
+        own = {part: _at(cells, position + k) for k, part in (self._parts or {0: ""}).items()}
+        filled = {part: cell for part, cell in own.items() if cell is not None}
+        if len(filled) == 2 and _START.fullmatch(words(next(iter(own)))):
+            times = [_clock(cell) for cell in filled.values()]
+            return times[:1] if times[0] == times[1] else ["-".join(times)]
+        # Under AM or PM, a tick stands for the code of that name.
+        return [p if p and words(c) in _TICKS else c for p, c in filled.items()]
 
     def entries(self, rows: list[Row]) -> Iterator[Entry]:
         found, passed = self._found, dict[str, list[int]]()
-        name_at = self._name_column(rows)
+        by_shift = "nurse" not in self._match and "shift" in self._match
+        names, chosen = self._names(rows, by_shift), self._chosen(rows)
         with Faults(found.name) as faults:
-            for number, cells in rows:
-                nurse, filled = (
-                    _text(_at(cells, name_at)),
-                    [k for k in self._days if _at(cells, k) is not None],
-                )
-                if self._is_days(number, cells):
+            for (number, cells), name, wanted in zip(rows, names, chosen, strict=True):
+                if self._is_header(number, cells) or not wanted:
                     continue
-                if not filled or type(cells[filled[0]]) is Spread or _COUNTS.search(nurse or ""):
-                    passed.setdefault("no shifts", []).append(number)
+                said = [(k, cell) for k in self._days for cell in self._said(cells, k)]
+                banner = said and type(_raw(cells, said[0][0])) is Spread
+                if not said or banner or is_nobody(name):
+                    passed.setdefault("no nurse's shifts", []).append(number)
                     continue
-                if nurse is None:
+                if name is None:
                     faults.add(number, None, "there are shifts, but no name. Fill it in.")
                     continue
-                if any(map(_filled, cells[len(self._labels) :])) and max(self._days) < len(
-                    self._labels
-                ):
+                end = max(len(self._labels), max(self._days) + max(len(self._parts), 1))
+                if any(map(_filled, cells[end:])):
                     passed.setdefault("text past the last heading", []).append(number)
-                skills = None if self._skills is None else _text(_at(cells, self._skills))
-                for k in filled:
+                skills = text_of(_at(cells, self._match.get("skills", len(cells))))
+                for k, cell in said:
                     if (day := self._days[k]) is None:
                         faults.add(number, found.heading(k), "the month has no such day. Clear it.")
+                    elif by_shift:
+                        for nurse in filter(None, map(str.strip, re.split(r"[,;/&\n]", str(cell)))):
+                            yield Entry(number, str(day), nurse, day, name, skills)
                     else:
-                        yield Entry(number, str(day), nurse, day, clean(cells[k]), skills)
+                        yield Entry(number, str(day), name, day, cell, skills)
         for what, numbers in passed.items():
             found.notices.append(f"{found.name}, {rows_named(numbers)}: {what}; passed over.")
 
-    def _is_days(self, number: int, cells: list[Any]) -> bool:
-        """Whether a row belongs to a header, which then takes over."""
-        again = day_headings([clean(cell) for cell in cells], self._found.epoch)
-        kinds = {heading.kind for heading in again.values()} - {Kind.WEEKDAY}
-        if kinds and len(again) >= min(_PLAINLY_DAYS, len(self._days)):
-            if Kind.OF_MONTH in kinds:  # they go on from the last day so far
-                last = max((d for d in self._days.values() if isinstance(d, dt.date)), default=None)
-                if last:
-                    first = int(next(iter(again.values())).text)
-                    ahead = (last + dt.timedelta(days=k) for k in range(-31, 32))
-                    start = min((d for d in ahead if d.day == first), key=lambda d: abs(d - last))
-                    self._calendar.month, self._calendar.start_date = None, start
-            self._take_days(number, [clean(cell) for cell in cells])
-            return True
-        names = [_at(cells, k) for k in self._days]
-        if not is_weekday_row(filter(None, names)):
-            return False
-        if any(isinstance(day, str) for day in self._days.values()):
-            raise InputError(
-                f"{self._found.name}, row {number}: a second row of weekdays, but no dates to say "
-                "which week is which. Head the columns with dates."
-            )
-        return number != self._found.number + 1 or self._check_weekdays(number, cells)
+    def _chosen(self, rows: list[Row]) -> Sequence[Any]:
+        found, options = self._found, self._options
+        if not (filters := filter_positions(self._labels, options, found.place)):
+            return [True] * len(rows)
+        columns = {heading: [_at(cells, k) for _, cells in rows] for heading, k in filters.items()}
+        return list(chosen_rows(columns.__getitem__, options, found.name, found.notices))
 
-    def _name_column(self, rows: list[Row]) -> int:
+    def _names(self, rows: list[Row], by_shift: bool) -> list[str | None]:
         """Without a heading that says so, the names are in the first column that has text."""
-        found = self._found
-        texts = (k for k in self._spare if any(_is_word(_at(cells, k)) for _, cells in rows))
-        name_at = next(texts, min(self._spare, default=0)) if self._name is None else self._name
-        if self._name is None and len(self._spare) > 1:
-            found.notices.append(
-                f"{found.name}: the names were read from column {name_at + 1}. For another, set "
-                f"{_WANTED.naming({'nurse': 'HEADING'})}."
-            )
-        for k in self._spare:
-            if k != name_at and any(_at(cells, k) is not None for _, cells in rows):
-                heading = self._labels[k] or f"column {k + 1}"
-                found.notices.append(f"{found.name}: the column {as_text(heading)!r} is not used.")
-        return name_at
+        found, taken = self._found, {*self._days, *self._match.values()}
+        among_days = range(min(self._days), max(self._days))
+        spare = [
+            k
+            for k in range(len(self._labels))
+            if k not in taken and (self._labels[k] or k not in among_days)
+        ]
+        columns = {
+            k: [text_of(_at(c, k)) for _, c in rows] for k in (*spare, *self._match.values())
+        }
+        worded = (k for k in spare if any(text and not text.isdigit() for text in columns[k]))
+        name_at = self._match.get("shift" if by_shift else "nurse")
+        if name_at is None:
+            name_at = next(worded, min(spare, default=0))
+            if len(spare) > 1:
+                found.notices.append(
+                    f"{found.name}: the names were read from column {name_at + 1}. For another, "
+                    f"set {_WANTED.naming({'nurse': 'HEADING'})}."
+                )
+        others = {
+            as_text(self._labels[k] or f"column {k + 1}"): columns[k]
+            for k in spare
+            if k != name_at and any(columns[k])
+        }
+        if others:
+            found.notices.append(f"{found.name}: not used: {listing([*map(repr, others)])}.")
+        return told_apart(columns.get(name_at, [None] * len(rows)), others, found.notices)
+
+
+def _raw(cells: Sequence[Any], position: int) -> Any:
+    return cells[position] if position < len(cells) else None
 
 
 def _at(cells: Sequence[Any], position: int) -> Any:
-    return clean(cells[position]) if position < len(cells) else None
+    return clean(_raw(cells, position))
 
 
-def _is_word(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.isdigit()
+def _clock(cell: Any) -> str:
+    timed = isinstance(cell, dt.time | dt.timedelta)
+    return format_clock(written_minutes(cell) or 0) if timed else as_text(cell)

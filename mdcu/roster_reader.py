@@ -14,18 +14,23 @@ from cliniccore.tables import ReadOptions, Source, Table, strict
 from cliniccore.tables.headings import MissingColumn, Wanted
 from cliniccore.tables.reader import others, read_wanted, unused
 from cliniccore.tables.strict import Doubt, mostly_times
-from mdcu.days import WEEKDAYS, weekdays
+from cliniccore.wording import rows_named
+from mdcu.days import MAX_DAYS, WEEKDAYS, weekdays
 from mdcu.grid_days import Calendar, month_in
 from mdcu.roster import DAY, MAX_SHIFTS, USUAL, Shift
 from mdcu.roster_grid import Entry, find_grid, read_grid, shifts_of
+from mdcu.roster_names import is_nobody, told_apart
 from mdcu.shift_codes import NO_BREAK, OFF, Hours, Legend, Times, ranges_in, shift_at
 
 _DAYS = ("date", "day", "weekday")
 _EXTRAS = ("break_start", "break_end", "breaks", "skills")
-_TIMED = Wanted(("nurse", "start", "end"), (*_DAYS, "end_date", *_EXTRAS), USUAL, has_flags=False)
+_TIMED = Wanted(
+    ("nurse", "start", "end"), (*_DAYS, "end_date", "shift", *_EXTRAS), USUAL, has_flags=False
+)
 _CODED = Wanted(("nurse", "shift"), (*_DAYS, *_EXTRAS), USUAL, has_flags=False)
 _DAYS_DOWN = Wanted(("date",), ("day", "weekday"), USUAL, has_flags=False)
 _OF_A_RECORD = r"^(?!.*\b(birth|dob|hire|hired|joined|created|updated|modified|printed|exported)\b)"
+_GONE = r"((annual|study|sick) )?leave|(day )?off|sick|holiday|vacation|pto|absent|cancell?ed"
 _log = logging.getLogger(__name__)
 
 _Read = tuple[list[Shift], str, list[str]]  # with the table's name and notices
@@ -76,7 +81,7 @@ def read_roster(
     return tuple(shifts)
 
 
-def _first_that_fits(layouts: list[Callable[[], _Read]], missing: MissingColumn) -> _Read:
+def _first_that_fits(layouts: list[Callable[[], _Read]], missing: InputError) -> _Read:
     for read in layouts:
         with suppress(MissingColumn):
             return read()
@@ -94,20 +99,23 @@ def _month(month: Any, near: dt.date | None) -> dt.date | None:
 def _listed(source: Source, wanted: Wanted, options: ReadOptions, legend: Legend) -> _Read:
     """A row for each shift, with its times or its code."""
     table = read_wanted(source, wanted, options, most_rows=MAX_SHIFTS)
-    if "shift" in table and any(re.search(r"(?i)start|end|time", h) for h in others(table)):
+    if "start" not in table and any(re.search(r"(?i)start|end|time", h) for h in others(table)):
         raise MissingColumn  # it has times under headings that the user must name
     shifts: list[Shift] = []
     with strict.all_faults(table, wanted) as faults:
         nurses, skills = table.filled("nurse", table.texts("nurse")), table.texts("skills")
-        spells = _coded(table, legend) if "shift" in table else _timed(table)
+        nurses = told_apart(nurses, others(table), table.notices)
+        spells = _timed(table, legend) if "start" in table else _coded(table, legend)
         columns = zip(table.rows, _days(table), spells, _breaks(table), strict=True)
         for index, (row, days, (start, end), breaks) in enumerate(columns):
-            if row not in faults.rows:
+            if row not in faults.rows and not is_nobody(nurses[index]):
                 with faults.in_row(row):
                     own = {"nurse": nurses[index], "skills": skills[index]}
                     shifts += _shifts(days, start, end, breaks, own)
+    if empty := [row for row, nurse in zip(table.rows, nurses, strict=True) if is_nobody(nurse)]:
+        table.notices.append(f"{table.name}, {rows_named(empty)}: no nurse's shift; passed over.")
     dated = any(shift.day is not None for shift in shifts)
-    strict.ask_about(table, wanted, _doubts(dated))
+    strict.ask_about(table, wanted, _doubts(dated), _GONE)
     return shifts, table.name, [*table.notices, *unused(table, wanted)]
 
 
@@ -117,9 +125,6 @@ def _doubts(dated: bool) -> list[Doubt]:
             return bool([weekdays(str(cell)) for cell in cells])
         return False
 
-    def absences(cells: list[Any]) -> bool:
-        return any(str(cell).casefold() in OFF[:-2] for cell in cells)
-
     def dates(cells: list[Any]) -> bool:
         return mostly_times(cells) and any(
             len(str(cell)) > len("08:00 am") or ":" not in str(cell) for cell in cells
@@ -127,22 +132,31 @@ def _doubts(dated: bool) -> list[Doubt]:
 
     undated = [Doubt(_OF_A_RECORD, "date", dates), Doubt("", "weekday", weekly)]
     return [
-        Doubt(r"\b(breaks?|lunch)\b", "breaks"),
+        Doubt(r"\b(breaks?|lunch)\b", "breaks", lambda cells: "-" in "".join(map(str, cells))),
+        Doubt(r"\b(breaks?|lunch)\b"),
         Doubt(r"\b(skills?|competenc)", "skills"),
         Doubt(r"\b(leave|absen\w+|unavailable|off|until|valid)\b", None, mostly_times),
         Doubt(r"\b(days? off|off days?|non working|unavailable)\b"),
-        Doubt("", None, absences),
         *([] if dated else undated),
     ]
 
 
-def _timed(table: Table) -> Iterator[tuple[Any, Any]]:
-    """Each row's start and end, as a date or None with minutes; or its `Hours` if it is off."""
+def _timed(table: Table, legend: Legend) -> Iterator[tuple[Any, Any]]:
+    """Each row's start and end, as a date or None with minutes.
+
+    A row with no times has the `Hours` of its code, or is off; then any end is a last date.
+    """
     starts, ends = (table.timed(name, OFF, whole_hours=True) for name in ("start", "end"))
-    written, end_dates = table._cells["start"], table.days("end_date")
+    written, end_dates, codes = table._cells["start"], table.days("end_date"), table.texts("shift")
     for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
-        if str(written[index]).casefold() in OFF:
-            yield Hours(), None
+        code = codes[index]
+        if str(written[index]).casefold() in OFF or (code and legend.hours(code) == Hours()):
+            yield Hours(), end_dates[index]
+            continue
+        if code and start is None and end is None:
+            if (hours := legend.hours(code)) is None:
+                strict.fault(table, index, "shift", legend.unknown(code))
+            yield hours, None
             continue
         for column in (name for name, time in (("start", start), ("end", end)) if time is None):
             strict.fault(table, index, column, "the cell is empty. Give a time, or write off.")
@@ -183,7 +197,7 @@ def _shifts(
     days = _agreed(said, (None, None) if coded else start)
     for day in days:
         if coded and not start.spells:
-            yield Shift(day=day, off=True, **own)
+            yield from (Shift(day=off, off=True, **own) for off in _until(day, end))
         elif coded or (end[0] and _nights(day, start, end)):
             hours = start if coded else Hours(((start[1], end[1]),))
             if any(None in pause for pause in breaks):
@@ -192,6 +206,16 @@ def _shifts(
         else:
             for pause in breaks or [NO_BREAK]:
                 yield shift_at(day, (start[1], end[1]), pause, **own)
+
+
+def _until(first: Any, last: Any) -> list[Any]:
+    """Each day of an absence."""
+    if last is None:
+        return [first]
+    dated = isinstance(first, dt.date) and isinstance(last, dt.date)
+    if not dated or not 0 <= (last - first).days <= MAX_DAYS:
+        raise InputError(f"the absence needs a date up to {MAX_DAYS} days before its end_date.")
+    return [first + dt.timedelta(days=k) for k in range((last - first).days + 1)]
 
 
 def _agreed(said: list[Any], start: tuple[Any, Any]) -> list[Any]:
@@ -224,6 +248,9 @@ def _days_down(source: Source, options: ReadOptions, legend: Legend) -> _Read:
     """A grid on its side: a row for each date, and a column for each nurse."""
     table = read_wanted(source, _DAYS_DOWN, options, most_rows=MAX_SHIFTS)
     nurses = {name: cells for name, cells in others(table).items() if not table._ignores(name)}
+    for heading in [h for h in nurses if re.fullmatch(r"(?i)(notes?|comments?|remarks?)", h)]:
+        table.notices.append(f"{table.name}: the column {heading!r} is not used.")
+        del nurses[heading]
     texts = [text for cells in nurses.values() for text in cells if text]
     plausible = (len(text) <= 3 or legend.hours(text) is not None for text in texts)
     if not texts or sum(plausible) < 0.8 * len(texts) or all(map(str.isdigit, texts[-1:])):

@@ -20,6 +20,7 @@ _RANGE = re.compile(rf"(?<![\d:.])({_TIME}) ?(?:[-\u2013\u2014~]|to) ?({_TIME})(
 _BREAK = re.compile(r"break|lunch")
 _FILLER = re.compile(r"(break|lunch|and|with|[\s,;/+&():])*")
 _LONGEST = 500
+_EARLIEST_START, _SHORTEST_SHIFT = 5 * 60, 2 * 60
 NO_BREAK = (None, None)
 
 Times = tuple[float, float]  # minutes after midnight; the second may be on the next day
@@ -100,6 +101,10 @@ def hours_in(text: str, *, described: bool = False) -> Hours | None:
     # 9-5 is a day on the 12-hour clock, but 11-7 may be a day or a night: a code must say.
     long_night = any(a >= b > 0 and b + DAY - a > LONGEST_NIGHT for a, b in spells)
     if long_night and not (described and re.search(r"\b0\d|\b(1[3-9]|2\d)|\d ?[ap]", text)):
+        return None
+    # Likewise 1-9 and 7-7.30 are seldom meant as they are written.
+    odd = any(a < _EARLIEST_START or 0 < b - a < _SHORTEST_SHIFT for a, b in spells if b <= DAY / 2)
+    if odd and not described and not re.search(r"\b0\d|\d ?[ap]", text):
         return None
     return Hours(spells, breaks)
 

@@ -23,7 +23,7 @@ MAX_PATIENTS = 200_000
 MAX_MINUTES = 1_000_000
 MAX_DAYS_WAITED = 20_000
 MAX_PRIORITY = 10_000
-_PLACES = {"bed": "bed", "chair": "chair", "any": None, "either": None}
+_PLACES = {"bed": "bed", "chair": "chair", "recliner": "chair", "any": None, "either": None}
 DURATIONS = ("infusion_minutes", "setup_minutes", "finish_minutes")
 
 

@@ -7,9 +7,10 @@ from os import PathLike
 from typing import Any, TypeAlias
 
 from cliniccore.clock import format_clock
-from cliniccore.errors import listing, shown
+from cliniccore.errors import InputError, listing, shown
 from cliniccore.tables import ReadOptions, Source, Table, strict
-from cliniccore.tables.headings import Wanted, words
+from cliniccore.tables.durations import unit_in
+from cliniccore.tables.headings import Wanted, key, words
 from cliniccore.tables.options import with_saved_columns
 from cliniccore.tables.reader import near_miss, others, read_wanted
 from cliniccore.tables.strict import Doubt, mostly_times
@@ -25,7 +26,7 @@ _NUMBER = r" ?(id|no|num|number|ref|identifier)"
 USUAL = {
     "patient": [
         rf"(patient|pt){_NUMBER}",
-        rf"mrn|(hospital|medical record){_NUMBER}",
+        rf"(pat |patient )?mrn( id)?|(hospital|medical record){_NUMBER}",
         rf"nhs{_NUMBER}",
         "id",
         "(patient )?name",
@@ -50,6 +51,7 @@ USUAL = {
     "visits": [r"(number|no|num) (of )?visits"],
     "gap_days": [r"days between( visits)?"],
 }
+_YES = ("y", "yes", "true", "1")
 _DOUBTS = (
     Doubt(r"\b(finish|end|done|leave|out) (by|before)\b"),
     Doubt(r"\bnot? (before|earlier)\b", "earliest", lambda cells: _dates(cells)),
@@ -67,8 +69,19 @@ _DOUBTS = (
     Doubt(r"\b(unavailable|not available|cannot attend|can t attend|(days?|dates?) to avoid)\b"),
     Doubt(r"\b(needs?|requires?) (a )?bed\b|\bbed (needed|required|only)\b", "place"),
     Doubt(r"\bskills?\b", "skills"),
+    Doubt(r"\b(suspended|hold) (until|to)\b", "earliest", mostly_times),
+    Doubt(r"\b(suspended|on hold)\b", None, lambda cells: any(words(c) in _YES for c in cells)),
+    Doubt(r"^due (in |within )?(weeks|days)$|^due (in|within)$"),
 )
-_PERHAPS = {"requested": r"\b(referr(al|ed)|added|listed)\b.*date|date.*(referr|added|listed)"}
+_GONE = r"(removed|suspended|cancell?ed|deceased|died|on hold|withdrawn)( \w+)?"
+_MOST_HOURS = 12  # a list whose lengths are all this small may be in hours
+_PERHAPS = {
+    "requested": r"\b(referr(al|ed)|added|listed)\b.*date|date.*(referr|added|listed)",
+    "visits": r"\b(doses|cycles|sessions)\b",
+    "gap_days": r"\b(frequency|interval)\b",
+    "setup_minutes": r"\bpre ?med.* min",
+    "finish_minutes": r"\b(observation|flush)\b.* min",
+}
 _NAMES = [field.name for field in fields(Patient) if field.name != "details"]
 _WANTED = Wanted(_NAMES[:2], _NAMES[2:], USUAL)
 _IF_BLANK = dict.fromkeys(DURATIONS[1:], "one slot") | {
@@ -89,11 +102,16 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
     ``options`` are those of `cliniccore.tables.ReadOptions`, such as ``columns`` and ``sheet``.
     Columns that the plan has no use for become each patient's ``details``.
     """
-    table = read_wanted(source, _WANTED, ReadOptions(**options), most_rows=MAX_PATIENTS)
-    strict.ask_about(table, _WANTED, _DOUBTS)
+    reading = ReadOptions(**options)
+    named = dict(reading.columns)
+    if hours := named.pop("infusion_hours", None):
+        reading = reading.replace(columns=named | {"infusion_minutes": hours})
+    table = read_wanted(source, _WANTED, reading, most_rows=MAX_PATIENTS)
+    strict.ask_about(table, _WANTED, _DOUBTS, _GONE)
+    strict.blank_nulls(table, _NAMES[2:])
     details, patients = others(table), []
     with strict.all_faults(table, _WANTED) as faults:
-        columns = _columns(table)
+        columns = _columns(table, in_hours=bool(hours))
         for index, row in enumerate(table.rows):
             if row not in faults.rows:
                 own = {heading: cells[index] or "" for heading, cells in details.items()}
@@ -101,6 +119,8 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
                     values = {name: cells[index] for name, cells in columns.items()}
                     patients.append(Patient(**values, details=own or None))
 
+    if "infusion_minutes" not in reading.columns:
+        _ask_if_hours(table, [patient.infusion_minutes for patient in patients])
     for column, meaning in _IF_BLANK.items():
         blank = [row for row, v in zip(table.rows, columns[column], strict=True) if v is None]
         if column in table and blank:
@@ -116,18 +136,42 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
     return Waitlist(tuple(patients), tuple(table.notices))
 
 
-def _columns(table: Table) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {name: strict.minutes(table, name) for name in DURATIONS}
+def _ask_if_hours(table: Table, lengths: list[float]) -> None:
+    heading = table._headings["infusion_minutes"]
+    if (
+        lengths
+        and max(lengths) <= _MOST_HOURS
+        and not unit_in(heading)
+        and key(heading) != key(DURATIONS[0])
+    ):
+        raise InputError(
+            f"{table.name}: {heading!r} is never above {max(lengths):g}. If it is in hours, set "
+            f"{_WANTED.naming({'infusion_hours': heading})}; if in minutes, name it as "
+            "infusion_minutes."
+        )
+
+
+def _columns(table: Table, *, in_hours: bool) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {name: strict.minutes(table, name) for name in DURATIONS[1:]}
+    unit = "hours" if in_hours else None
+    columns["infusion_minutes"] = strict.minutes(table, "infusion_minutes", unit)
     columns["patient"] = table.filled("patient", table.texts("patient"))
     table.filled("infusion_minutes", columns["infusion_minutes"])
     columns["priority"], columns["requested"] = table.numbers("priority"), table.days("requested")
     columns |= {name: table.texts(name) for name in ("treatment", "place", "skills")}
     for name in ("earliest", "due"):
         columns[name] = table.dated(name)
-        times = table.clock_times(f"{name}_time")
-        columns[f"{name}_time"] = [t if t is None else format_clock(t, seconds=True) for t in times]
+        times = table.timed(f"{name}_time", whole_hours=True)
+        columns[f"{name}_time"] = [time and format_clock(time[1], seconds=True) for time in times]
+        for index, (day, time) in enumerate(zip(columns[name], times, strict=True)):
+            if time and time[0] and time[0] != day:
+                strict.fault(table, index, f"{name}_time", f"its date is not {name}. Remove it.")
     columns["visits"] = [1 if n is None else n for n in table.whole_numbers("visits")]
     columns["gap_days"] = [_gaps(text) for text in table.texts("gap_days")]
+    if re.search(r"\b(weeks?|wks?)\b", words(table._headings.get("gap_days", ""))):
+        table._note("gap_days", "read as weeks, as its heading says")
+        weeks = columns["gap_days"]
+        columns["gap_days"] = [[7 * g if isinstance(g, int) else g for g in own] for own in weeks]
     first_row: dict[str, int] = {}
     for index, (row, name) in enumerate(zip(table.rows, columns["patient"], strict=True)):
         if name is not None and first_row.setdefault(name, row) != row:

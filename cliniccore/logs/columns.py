@@ -12,11 +12,13 @@ from cliniccore.tables.body import read_body
 from cliniccore.tables.headings import Match, Wanted, key, words
 from cliniccore.tables.locating import Located, locate
 from cliniccore.tables.reader import table_of, too_long
+from cliniccore.tables.strict import mostly_times
 
 _OF = r"((actual|consult|consultation|exam|service|serv|visit|appointment|appt|treatment) ?)*"
 _UNIT = r"(in )?(s|secs?|seconds|m|mins?|minutes|h|hrs?|hours|(hh? )?mm( ss)?|mm? ss)"
 _WHEN = r"( ?(time|at|date ?time|time ?stamp|dttm|dt|ts|utc|local))*"
 _ID = r" ?(id|no|number|ref|key)"
+_A_STATUS = f"{NO_SHOW_HEADING}|{ATTENDED_HEADING}"
 _USUAL = {
     "duration": [
         rf"{_OF}(duration|length|took|time taken|elapsed|stay)( {_UNIT})?",
@@ -30,10 +32,12 @@ _USUAL = {
     ],
     "status": [
         r"(appointment|appt|attendance|visit|booking|encounter) (status|outcome)|attendance",
-        f"{NO_SHOW_HEADING}|{ATTENDED_HEADING}",
+        _A_STATUS,
     ],
+    "cancelled": [r"(is |was )?cancel(l?ed|l?ation)?( (flag|ind|yn|reason|date|by|at|dttm))?"],
     "visit": [
-        rf"(case|visit|encounter|episode|attendance|appointment|appt)({_ID})?|case concept name",
+        rf"(pat enc )?csn( id)?|encntr id"
+        rf"|(case|visit|encounter|episode|attendance|appointment|appt)({_ID})?|case concept name",
         rf"id|patient({_ID})?|mrn",
     ],
     "step": [r"activity( name)?|concept name|stage|task|step name"],
@@ -44,6 +48,17 @@ _NAMES = (*_USUAL, "start_date", "end_date", "class")
 _ANY = Wanted((), _NAMES, _USUAL)
 _WAYS = (("start", "end"), ("duration",), ("time", "event", "visit"))  # to give durations
 _MOST_TOO_LONG = 0.1  # of the rows; more point to the wrong separator or decimal mark
+_SAMPLE = 200  # rows
+_COUNTS = r"count|n|total|frequency|(number|no) of (visits|appointments|patients)"
+_ROUND = re.compile(
+    r"((.*[ T])?\d\d?:\d[05](:00(\.0+)?)?( ?[ap]m|z|[+-]\d\d:?\d\d)?|\d*[05](\.0+)?|[\d/.-]{8,10})",
+    re.I,
+)
+
+
+def _vary_by_minute(cells: Sequence[Any]) -> bool:
+    """Booked times and lengths are multiples of five minutes, and real ones are not."""
+    return not all(_ROUND.fullmatch(str(cell)) for cell in cells)
 
 
 class Columns:
@@ -66,7 +81,11 @@ class Columns:
 
     def _likeness(self, row: Sequence[Any]) -> tuple[int, ...]:
         found, headings = self._match(row), {key(cell) for cell in row if cell is not None}
-        there = {*found.positions, *found.rivals}
+        there = {*found.positions, *found.rivals} - {"cancelled"}
+        if "status" in found.guessed and re.fullmatch(
+            _A_STATUS, words(row[found.positions["status"]])
+        ):
+            there.remove("status")  # a row of data says "Attended" too
         named = sum(key(heading) in headings for heading in self._named.values())
         usable = any(there.issuperset(way) for way in _WAYS) or "status" in there
         sure = 0 < named == len(self._named)
@@ -83,6 +102,8 @@ class Columns:
                 Wanted(["class"]).match(found.header, self._naming(["class"])).positions
             )
         names = {*way, "status", "step", *self._named}
+        names |= {"cancelled"} if "status" in match.positions else set()
+        self._look_twice(match, way)
         names |= self._date_columns(match, way)
         if "step" in match.guessed and "time" not in way and options.step is None:
             match.guessed.remove("step")  # it is read only to warn of a mix of steps
@@ -105,7 +126,8 @@ class Columns:
         if self._options.start_values or self._options.end_values:
             asked = [_WAYS[-1]]
         ways = asked or [way for way in _WAYS[:2] if set(way) <= {*there, *match.rivals}]
-        ways = ways or [way for way in _WAYS[2:] if set(way) <= set(there)]
+        marked = "event" in there and there["event"] != there.get("status")
+        ways = ways or [way for way in _WAYS[2:] if set(way[: 3 - marked]) <= set(there)]
         if len(ways) > 1 or not (ways or "status" in there):
             raise self._question(ways)
         for name in ways[0] if ways else ():
@@ -119,6 +141,45 @@ class Columns:
                 )
         return ways[0] if ways else ()
 
+    def _look_twice(self, match: Match, way: Sequence[str]) -> None:
+        """Ask about what the first rows suggest: booked times, a summary, or repeated visits."""
+        found, there = self.found, match.positions
+        sample, used = found.sample(_SAMPLE), {there[name] for name in way}
+        spare = {
+            found.heading(k): cells
+            for k, cells in enumerate(sample)
+            if k not in used and key(found.heading(k)) not in map(key, self._options.ignore_columns)
+        }
+        times = [h for h, cells in spare.items() if mostly_times(cells) and _vary_by_minute(cells)]
+        guessed = way and "time" not in way and not set(way) & set(self._named)
+        if guessed and len(times) > 1 and not _vary_by_minute(sample[there[way[0]]]):
+            raise InputError(
+                f"{found.place}: {found.heading(there[way[0]])!r} has only round figures, so it "
+                f"may be what was booked, and {listing([*map(repr, times)])} what happened. Name "
+                "the columns to fit (--start-column and --end-column, or --duration-column)."
+            )
+        for heading in (h for h in spare if not way and re.fullmatch(_COUNTS, words(h))):
+            raise InputError(
+                f"{found.place}: {heading!r} suggests a summary, and a log needs a row for each "
+                f"visit. If it has that, set {_ANY.ignoring(heading)}."
+            )
+        if "visit" in there and "visit" not in {*way, *self._named} and "step" not in there:
+            ids, heading = sample[there["visit"]], found.heading(there["visit"])
+            of_visits = re.search(
+                r"(?<!visit )(id|no|number|ref|key|csn)$|visit id", words(heading)
+            )
+            of_people = re.search(r"patient|mrn|^id$", words(heading))
+            if of_visits and not of_people and len(ids) / 8 < len({*ids}) < len(ids):
+                question = (
+                    f"{found.name}: some values of {heading!r} are in several rows. To count each "
+                    f"visit once, by its last row, set {_ANY.naming({'visit': heading})}."
+                )
+                if not way:
+                    raise InputError(
+                        f"{question} To count every row, set {_ANY.ignoring(heading)}."
+                    )
+                found.notices.append(question)
+
     def _headings(self) -> str:
         return listing([str(h)[:40] for h in self.found.header if h is not None], 30)
 
@@ -127,7 +188,8 @@ class Columns:
         return InputError(
             f"{self.found.place}: {why}. The columns are {self._headings()}. Give duration_column, "
             "or else both start_column and end_column (--duration-column, --start-column, "
-            "--end-column); or status_column for attendance alone."
+            "--end-column); or start_values and end_values, if each row is an event; or "
+            "status_column, for attendance alone."
         )
 
     def _date_columns(self, match: Match, way: Sequence[str]) -> set[str]:
@@ -138,7 +200,8 @@ class Columns:
         beside = {}
         for name in way[:2] if "start" in way else way[:1]:
             heading = words(self.found.heading(match.positions[name]))
-            twin = re.sub(r"\btime\b", "date", heading) if "time" in heading else f"{heading} date"
+            twin = re.sub(r"\btm\b", "dt", re.sub(r"\btime\b", "date", heading))
+            twin = f"{heading} date" if twin == heading else twin
             position = match.positions.get(f"{name}_date", said.get(twin))
             if position is not None and position != match.positions[name]:
                 beside[f"{name}_date"] = position

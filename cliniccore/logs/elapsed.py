@@ -97,6 +97,8 @@ def _read_numbers(timed: Timed, options: LogOptions, heading: str) -> None:
         stamps.flag(number == 0, Problem.PLACEHOLDER)
         _read_serials(stamps, timed.table._epoch, bare & np.isnan(stamps[SECONDS]))
     elif unit == HHMM:
+        if (number[bare] % 1).any():  # a workbook holds 8.30 as 8.3
+            number = np.round(number * 100)
         hours, minutes = np.divmod(number[bare], 100)
         stamps[SECONDS][bare] = hours * 3600 + minutes * 60
         stamps.flag(bare & ((number % 100 >= 60) | (number > 2400)), Problem.UNREADABLE)
@@ -111,7 +113,7 @@ def _read_numbers(timed: Timed, options: LogOptions, heading: str) -> None:
         raise timed.question(
             given,
             "{} is a bare number, not a time. If it counts from some moment, set unit to seconds, "
-            f"minutes or hours. If 930 means 09:30, set unit to {HHMM}.",
+            f"minutes or hours. If 930 or 9.3 means 09:30, set unit to {HHMM}.",
         )
 
 
@@ -182,7 +184,8 @@ def elapsed(start: Timed, end: Timed, options: LogOptions, *, signed: bool = Fal
         rows = np.asarray(start.table.rows)[start.rows[wraps]].tolist()
         start.table.notices.append(
             f"{start.table.name}, {rows_named(rows, 5)}: the times have no dates, and were taken "
-            "to run past midnight."
+            "to run past midnight. If both have dates in other columns, name those as start_date "
+            "and end_date."
         )
     return Measured(minutes, problems)
 

@@ -88,15 +88,20 @@ def pair_events(time: Timed, marks: Marks, chosen: Ints, options: LogOptions) ->
     return Paired(indices[by_row], partners[by_row], measured)
 
 
+def visits_of(table: Table, rows: Ints) -> Ints:
+    """A number for each row's visit and step. A row that names no visit is one of its own."""
+    visit, names = distinct(table._cells["visit"])
+    visit = np.where(visit == len(names) - 1, len(names) + np.arange(len(visit)), visit)[rows]
+    if "step" not in table:
+        return visit
+    step, steps = distinct(table._cells["step"])
+    step = distinct([spelling(name) for name in steps])[0][step]
+    return np.unique(visit * len(steps) + step[rows], return_inverse=True)[1]
+
+
 def _in_order(time: Timed, events: Ints, marks: Marks) -> tuple[Ints, Mask]:
     """The events by visit and time, and whether each is of the same visit as the next."""
-    table = time.table
-    visit, names = distinct(table._cells["visit"])
-    visit = np.where(visit == len(names) - 1, len(names) + np.arange(len(visit)), visit)[events]
-    if "step" in table:
-        step, steps = distinct(table._cells["step"])
-        step = distinct([spelling(name) for name in steps])[0][step]
-        visit = np.unique(visit * len(steps) + step[events], return_inverse=True)[1]
+    visit = visits_of(time.table, events)
     seconds, is_end = instants(time)[events], marks.ends[events]
     # A visit with one start and one end needs no sorting, and may be reversed or lack a time.
     simple = (np.bincount(visit) == 2) & (np.bincount(visit, is_end) == 1)

@@ -15,7 +15,7 @@ from cliniccore.tables.packed import distinct
 _PLAIN = re.compile(r"-?[0-9]{1,9}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")  # 1.234 may be a thousand
 _NINES = re.compile(r"-?9{4,}")  # as in 9999, which means "not known"
 _FEW = 0.01  # of the rows; so few that could be read two ways are dirt, and not worth a question
-_LONG_MINUTES = 180
+_TINY_MINUTES, _LONG_MINUTES = 0.1, 180
 
 
 def read_lengths(table: Table, column: str, options: LogOptions) -> Measured:
@@ -58,6 +58,11 @@ def read_lengths(table: Table, column: str, options: LogOptions) -> Measured:
 def _note_unit(
     table: Table, column: str, given: str | None, named: str | None, median: float
 ) -> None:
+    if not given and not named and 0 < median < _TINY_MINUTES:
+        raise InputError(
+            f"{table.name}: as minutes, {table._headings[column]!r} is about {median:.2g}. If it "
+            "holds fractions of a day, as workbooks do, set unit to days; otherwise, to minutes."
+        )
     if given and named and given != named:
         table._note(column, f"the heading says {named}, but unit is {given}, which was used")
     elif not given and named not in (None, "minutes"):

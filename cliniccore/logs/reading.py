@@ -32,7 +32,7 @@ def read_log(source: Source, options: LogOptions, measure: Measure = "duration")
     table, way, too_long = Columns(source, options).read()
     if not len(table):
         raise InputError(f"{table.name} has no rows under its header. Check the file.")
-    if "event" in way and table._cells["event"] is table._cells.get("status"):
+    if "event" in way and table._headings["event"] == table._headings.get("status"):
         way = _events_or_statuses(table, options, way)
     indices, partners, (minutes, problems) = _measured(table, way, options, measure)
     rows = np.asarray(table.rows)
@@ -85,6 +85,15 @@ def _events_or_statuses(table: Table, options: LogOptions, way: tuple[str, ...])
     if events.marks_of(table, options).starts.any() or options.start_values:
         del table._cells["status"]
         return way
+    if "visit" not in options.headings:
+        codes, ids = distinct(table._cells.pop("visit"))
+        if np.bincount(codes)[: len(ids) - 1].max(initial=0) > 1:
+            heading = table._headings["visit"]
+            raise InputError(
+                f"{table.name}: some values of {heading!r} are in several rows. To count each "
+                f'visit once, by its last row, set columns (--column "visit={heading}"). To count '
+                f'every row, set ignore_columns (--ignore-column "{heading}").'
+            )
     return ()
 
 
@@ -93,6 +102,8 @@ def _measured(table: Table, way: Sequence[str], options: LogOptions, measure: Me
     if "event" in way:
         [time] = read_times(table, ["time"], options)
         return events.pair_events(time, events.marks_of(table, options), chosen, options)
+    if "visit" in table:
+        chosen = _last_of_each_visit(table, chosen)
     if "start" in way:
         times = read_times(table, way, options)
         start, end = times if len(chosen) == len(table) else (t.take(chosen) for t in times)
@@ -120,13 +131,22 @@ def _rows_of_step(table: Table, options: LogOptions, *, must_choose: bool) -> In
         if (wanted := spelling(options.step)) not in steps:
             raise InputError(f"{table.name}: {unknown('step', options.step, steps.values())}")
         return np.flatnonzero(np.array([c is None or spelling(c) == wanted for c in cells])[codes])
-    if len(steps) > 1 and table._cells["step"] is not table._cells.get("class"):
+    if len(steps) > 1 and table._headings["step"] != table._headings.get("class"):
         mixed = f"the log has several steps: {listing([*steps.values()])}"
         remedy = "Choose one with step (--step), or give this column as class_column"
         if must_choose:
             raise InputError(f"{table.name}, column {table._heading('step')!r}: {mixed}. {remedy}.")
         table._note("step", f"{mixed}, and they are fitted as one. {remedy}")
     return np.arange(len(table))
+
+
+def _last_of_each_visit(table: Table, chosen: Ints) -> Ints:
+    """Exports repeat a visit for each diagnosis, or for each change of its status."""
+    visits = events.visits_of(table, chosen)
+    last = np.sort(len(chosen) - 1 - np.unique(visits[::-1], return_index=True)[1])
+    if repeats := len(chosen) - len(last):
+        table._note("visit", f"each visit counts once, by its last row; {repeats:,} were earlier")
+    return chosen[last]
 
 
 def _filled(table: Table, column: str, preferred: Ints, otherwise: Ints) -> Ints:

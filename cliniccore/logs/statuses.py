@@ -13,10 +13,11 @@ from cliniccore.logs.stamps import is_missing
 from cliniccore.tables import Table
 from cliniccore.tables.grids import as_text
 from cliniccore.tables.headings import words
+from cliniccore.tables.options import BLANK
 from cliniccore.tables.packed import distinct
 
-BLANK = "blank"  # how a user names the empty cell
 _FEW = 0.01  # of the rows; so few unknown statuses are dirt, and not worth a question
+_SOME = 1 / 3  # the same, once the user has named the values that matter to them
 
 
 class Status(IntEnum):
@@ -113,7 +114,18 @@ def read_statuses(table: Table, options: LogOptions, indices: Ints, timed: Mask)
         )
     for key in (key for key in named if key not in present):
         table.notices.append(f"No row has the status {key!r}, which {_OPTIONS[named[key]]} names.")
-    return meanings[codes]
+    return _with_cancellations(table, indices, meanings[codes])
+
+
+def _with_cancellations(table: Table, indices: Ints, statuses: Codes) -> Codes:
+    """Cancellations may have a column of their own, with a yes, a date or a reason."""
+    if "cancelled" in table:
+        codes, cells = distinct(table._cells["cancelled"])
+        said = np.array([not is_missing(c) and spelling(c) not in _NO for c in cells])[codes]
+        cancelled = said[indices] & (statuses != Status.CANCELLED)
+        statuses[cancelled] = Status.CANCELLED
+        table._note("cancelled", f"it marks {cancelled.sum():,} more of these as cancelled")
+    return statuses
 
 
 def _named(options: LogOptions) -> dict[str, Status]:
@@ -175,9 +187,8 @@ def _ask_if_needed(
     doubt = [Status.UNKNOWN] if rows[Status.ATTENDED] else [Status.UNKNOWN, Status.BLANK]
     if not rows[doubt].any() or rows[Status.BLANK] == len(codes):
         return
-    if rows[Status.ATTENDED] and (
-        rows[Status.UNKNOWN] <= _FEW * len(codes) or (user_named and rows[Status.NO_SHOW])
-    ):
+    share = _SOME if user_named and rows[Status.NO_SHOW] else _FEW
+    if rows[Status.ATTENDED] and rows[Status.UNKNOWN] <= share * len(codes):
         return
     counts = np.bincount(codes)
     values = [f"{shown(texts[k])} ({counts[k]:,})" for k in commonest if meanings[k] in doubt]

@@ -40,6 +40,10 @@ def read_empirical(settings: Mapping[str, Any]) -> tuple[list[float], EmpiricalF
     if isinstance(source, str | PathLike):
         source = beside_settings(source)
     measure = options.measure or _likely_measure(source, options)
+    if measure != "duration" and not {"duration", "start", "time"} & set(options.headings):
+        raise InputError(
+            f"say which times give the {measure}: column, or start_column and end_column."
+        )
     log = read_log(source, options, measure)
     if not log.used.any():
         raise InputError(f"{log.name}: no times were read. Name their column.")

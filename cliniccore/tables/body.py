@@ -12,16 +12,18 @@ import numpy as np
 
 from cliniccore.errors import InputError
 from cliniccore.tables import grids
+from cliniccore.tables.filters import chosen_rows, filter_positions
 from cliniccore.tables.formats import scanning
 from cliniccore.tables.formats.delimited import swallows_rows
 from cliniccore.tables.grids import Spread, clean
 from cliniccore.tables.locating import Located, as_header
 from cliniccore.tables.options import ReadOptions
-from cliniccore.tables.packed import Packed
+from cliniccore.tables.packed import Packed, taken
 from cliniccore.wording import rows_named
 
-_TOTALS = r"(?:(?:grand |sub-?)?totals?|summe|gesamt|totaal|totale):?"
-_TOTALS_BEGIN = (b"tot", b"gra", b"sub", b"sum", b"ges")
+_TOTALS = r"(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale|average|\(\d+ rows?.*\)):?"
+_AFTER_TOTALS = r"(?:max(?:imum)?|min(?:imum)?|mean|median|count):?"  # alone, these may be names
+_TOTALS_BEGIN = b"tot gra sub sum ges ave ( max min mea med cou".split()
 _SPACES_BEGIN = b"\xc2\xe1\xe2\xe3\xef"  # in UTF-8, those beyond ASCII
 _ROWS_AT_ONCE = 500  # few enough for the processor's cache
 _MOST_SUSPECTS = 0.2  # of the rows; with more, reading them all one by one is quicker
@@ -43,7 +45,8 @@ class Body:
             if label in header and as_header(cells) == header:
                 self.passed.setdefault("the header is repeated", []).append(number)
                 return False
-            if re.fullmatch(_TOTALS, label, re.IGNORECASE):
+            follows = self.passed.get("taken as totals", [0])[-1] == number - 1 > 0
+            if re.fullmatch(_TOTALS + f"|{_AFTER_TOTALS}" * follows, label, re.IGNORECASE):
                 self.passed.setdefault("taken as totals", []).append(number)
                 return False
         if any(type(c) is not Spread and clean(c) is not None for c in cells[len(header) :]):
@@ -60,7 +63,8 @@ def read_body(
     packed: bool = False,
 ) -> Body:
     """Some columns, as lists. With ``packed``, those of a CSV file may be `Packed` instead."""
-    body = None
+    filters = filter_positions(found.header, options, found.place)
+    body, positions = None, [*{*positions, *filters.values()}]
     if packed and found.grid.text:
         with suppress(scanning.Untidy):
             body = _scanned(found, positions)
@@ -72,6 +76,13 @@ def read_body(
         )
     for why, numbers in body.passed.items():
         found.notices.append(f"{found.name}, {rows_named(numbers)}: {why}, and passed over.")
+    if filters:
+        columns = body.columns
+        chosen = chosen_rows(lambda h: columns[filters[h]], options, found.name, found.notices)
+        kept = np.flatnonzero(chosen)
+        body.rows = np.asarray(body.rows, int)[kept].tolist()
+        body.columns = {position: taken(cells, kept) for position, cells in columns.items()}
+        body.too_long = [*np.intersect1d(body.too_long, body.rows).astype(int).tolist()]
     return body
 
 
@@ -92,7 +103,8 @@ def _data_rows(found: Located, options: ReadOptions, body: Body) -> Iterator[lis
     """Studying each row would be slow, so most are let through on their first cell."""
     header, width = found.header, len(found.header)
     lead = re.escape(_lead(header)) or r"\Z"
-    suspect = re.compile(rf"[\s\ufeff\u200b]*(?:\Z|{_TOTALS}|{lead})", re.IGNORECASE).match
+    odd = rf"[\s\ufeff\u200b]*(?:\Z|{_TOTALS}|{_AFTER_TOTALS}|{lead})"
+    suspect = re.compile(odd, re.IGNORECASE).match
     for number, cells in found.shown_rows(options):
         plain = 0 < len(cells) <= width and type(cells[0]) is str and not suspect(cells[0])
         if plain or body.keeps(number, cells, header):
@@ -131,9 +143,12 @@ def _kept(records: scanning.Records, found: Located, body: Body) -> np.ndarray:
     opening = [letters[first.begins + k] for k in range(3)]
     suspect = (first.begins == first.ends) | (opening[0] <= ord(" ")) | records.has_newline
     suspect |= np.isin(opening[0], list(_SPACES_BEGIN), kind="table")
+    seen_first = np.bincount(opening[0] | 0x20, minlength=256)
     for begin in (*_TOTALS_BEGIN, _lead(found.header).encode(errors="replace")[:3]):
+        if not begin or not seen_first[begin[0] | 0x20]:
+            continue
         same = [seen | 0x20 == wanted | 0x20 for seen, wanted in zip(opening, begin, strict=False)]
-        suspect |= np.all(same, axis=0) if same else False
+        suspect |= np.all(same, axis=0)
     empty = (records.widths == 1) & (first.begins == first.ends)
     for position in range(width, records.widths.max(initial=0)):
         extra = records.column(position)

@@ -1,5 +1,6 @@
 """Which of a file's headings stands for which of a reader's columns."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,7 @@ _LONGEST = 200  # characters of a heading that are looked at
 
 
 class MissingColumn(InputError):
-    """A reader that knows another layout can catch this, and try that."""
+    """A column is absent, or there twice. A reader that knows another layout can then try that."""
 
 
 def key(heading: object) -> str:
@@ -131,7 +132,7 @@ class Wanted:
         headings = [str(heading)[:40] for heading in header if heading is not None]
         for name, places in found.rivals.items():
             if name in found.positions:
-                raise InputError(f"{place}: the column {name!r} appears twice. Rename one.")
+                raise MissingColumn(f"{place}: the column {name!r} appears twice. Rename one.")
             if name in self.required:
                 raise InputError(self.which(name, [str(header[k]) for k in places], place))
         spare = [
@@ -148,7 +149,7 @@ class Wanted:
                 + remedy
             )
         if missing := [name for name in missing if name in self.required]:
-            guesses = {name: nearest(name, spare, cutoff=0.5) for name in missing}
+            guesses = {name: nearest(name, spare, cutoff=0.6) for name in missing}
             hint = "".join(f" Is {name!r} the column {g!r}?" for name, g in guesses.items() if g)
             raise MissingColumn(
                 f"{place}: there is no column {' or '.join(map(repr, missing))} among "
@@ -172,6 +173,12 @@ class Wanted:
             return f"columns ({flags})"
         pairs = ", ".join(f'{ours} = "{theirs}"' for ours, theirs in columns.items())
         return f"columns = {{ {pairs} }}"
+
+    def filtering(self, heading: str, values: Sequence[str]) -> str:
+        """The option that leaves out the rows with these values, as the user would write it."""
+        if self.has_flags:
+            return f'without (--without "{heading}={",".join(values)}")'
+        return f'without = {{ "{heading}" = {json.dumps(values, ensure_ascii=False)} }}'
 
     def ignoring(self, heading: str) -> str:
         """The option that passes over a column, as the user would write it."""

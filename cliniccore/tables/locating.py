@@ -43,6 +43,13 @@ class Located:
         heading = self.header[position]
         return f"column {position + 1}" if heading is None else grids.as_text(heading)
 
+    def sample(self, count: int) -> list[list[Any]]:
+        """The filled cells of each column in the first rows, which remain to be read."""
+        rows = list(islice(self.below, count))
+        self.below = chain(rows, self.below)
+        columns = ([clean(c[k]) for _, c in rows if k < len(c)] for k in range(len(self.header)))
+        return [[cell for cell in cells if cell is not None] for cells in columns]
+
     def shown_rows(self, options: ReadOptions) -> Iterator[Row]:
         """The rows under the header, with or without those that a workbook hides."""
         return self._with_hidden(options) if self.grid.hidden_rows else self.below

@@ -9,6 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from cliniccore.errors import InputError, shown
 from cliniccore.settings import Settings
 
+BLANK = "blank"  # how a user names the empty cell
+
 
 def _texts(values: Any) -> Any:
     """One value stands for a list of one, and the code 3 for "3"."""
@@ -39,7 +41,8 @@ class ReadOptions(Settings):
     """What to assume where a file is ambiguous. An error names the one that is needed.
 
     ``columns`` gives the file's heading for each of our names, like ``{"patient": "Case No"}``.
-    ``ignore_columns`` are headings that are not to be taken for any of ours.
+    ``ignore_columns`` are headings that are not to be taken for any of ours. ``only`` and
+    ``without`` choose rows by the values under a heading, like ``{"Role": ["RN"]}``.
     """
 
     sheet: str | None = None
@@ -48,6 +51,8 @@ class ReadOptions(Settings):
     date_order: Literal["dmy", "mdy"] | None = None
     columns: ColumnNames = Field(default_factory=dict)
     ignore_columns: Texts = ()
+    only: dict[str, Texts] = Field(default_factory=dict)
+    without: dict[str, Texts] = Field(default_factory=dict)
     hidden_rows: Literal["read", "skip"] | None = None
     duration_format: Literal["h:mm", "m:ss"] | None = None
     timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
@@ -56,4 +61,4 @@ class ReadOptions(Settings):
         super().__init__(**{key: value for key, value in values.items() if value is not None})
 
     def __hash__(self) -> int:
-        return hash(self.model_dump_json(exclude={"columns"}))
+        return hash(self.model_dump_json(exclude={"columns", "only", "without"}))

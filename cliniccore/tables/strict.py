@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from cliniccore.errors import InputError
+from cliniccore.errors import InputError, listing
 from cliniccore.tables import dates, numbers
 from cliniccore.tables.durations import unit_in
 from cliniccore.tables.faults import Faults
@@ -39,10 +39,22 @@ def _is_moment(cell: Any) -> bool:
     return bool(time) or any(dates.both_ways(day))
 
 
-def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt]) -> None:
-    """Stop at columns that were not read, but that look like rules for the plan."""
+def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], gone: str = "") -> None:
+    """Stop at columns that were not read, but that look like rules for the plan.
+
+    ``gone`` is a pattern for the `words` of a cell which says that its row no longer holds.
+    """
     questions = []
     for heading, cells in table._others.items():
+        texts = {cell for cell in cells if isinstance(cell, str)} if gone else set()
+        marks = sorted(text for text in texts if re.fullmatch(gone, words(text)))
+        if marks and not table._ignores(heading):
+            questions.append(
+                f"under {heading!r}, some rows say {listing([*map(repr, marks)])}. To leave them "
+                f"out, set {wanted.filtering(heading, marks)}. To plan with them, set "
+                f"{wanted.ignoring(heading)}."
+            )
+            continue
         filled = [cell for cell in cells if cell is not None][:_SAMPLE]
         fitting = (d for d in doubts if re.search(d.pattern, words(heading)) and d.holds(filled))
         if table._ignores(heading) or not (doubt := next(fitting, None)):
@@ -50,7 +62,7 @@ def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt]) -> None:
         if doubt.ours:
             use = f"If it is {doubt.ours!r}, say so with {wanted.naming({doubt.ours: heading})}."
         else:
-            use = "The plan cannot keep a rule of this kind."
+            use = "The plan cannot keep it as it is written, but without can leave rows out."
         questions.append(
             f"the column {heading!r} looks like a rule for the plan. {use} To plan without it, "
             f"set {wanted.ignoring(heading)}."
@@ -77,18 +89,27 @@ def all_faults(table: Table, wanted: Wanted) -> Iterator[Faults]:
         table._faults = None
 
 
+def blank_nulls(table: Table, columns: Sequence[str]) -> None:
+    """A database writes NULL for an empty cell."""
+    for column in (column for column in columns if column in table):
+        cells = table._cells[column]
+        if "NULL" in cells:
+            table._cells[column] = [None if cell == "NULL" else cell for cell in cells]
+            table._note(column, "NULL was taken as an empty cell")
+
+
 def fault(table: Table, index: int, column: str, problem: str) -> None:
     """Record a faulty cell, within `all_faults`."""
     with table._faults or Faults(table.name) as faults:
         faults.add(table.rows[index], table._heading(column), problem)
 
 
-def minutes(table: Table, column: str) -> list[float | None]:
+def minutes(table: Table, column: str, unit: str | None = None) -> list[float | None]:
     """Planned lengths: numbers in the unit that the heading names, or 1:30, or 1h 30m."""
     heading = table._headings.get(column, column)
-    unit = unit_in(heading) or "minutes"
-    if unit != "minutes":
-        table._note(column, f"read as {unit}, as its heading says")
+    named = unit_in(heading) or "minutes"
+    if not unit and named != "minutes":
+        table._note(column, f"read as {named}, as its heading says")
     # Under a heading such as "Infusion time", 09:30 may be when it starts.
     form = None if words(heading).endswith("time") else "h:mm"
-    return table._convert(column, table._minutes_reader(column, unit, form))
+    return table._convert(column, table._minutes_reader(column, unit or named, form))

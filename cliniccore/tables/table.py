@@ -217,7 +217,8 @@ class Table:
         return column if key(heading) == key(column) else heading
 
     def _ignores(self, heading: str) -> bool:
-        return key(heading) in map(key, self._options.ignore_columns)
+        options = self._options
+        return key(heading) in map(key, (*options.ignore_columns, *options.only, *options.without))
 
     def _note(self, column: str, remark: str) -> None:
         notice = f"{self.name}, column {self._heading(column)!r}: {remark}."

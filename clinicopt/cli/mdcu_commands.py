@@ -43,7 +43,7 @@ def read_plan(path: Path, unit: Any, reading: Reading) -> Any:
 
     if path.suffix.lower() == ".json":
         return mdcu.Plan.load(path).appointments
-    own = {"sheet": None, "columns": None, "ignore_columns": None}
+    own = dict.fromkeys(("sheet", "columns", "ignore_columns", "only", "without"))
     return mdcu.read_appointments(path, unit, **reading | own)
 
 

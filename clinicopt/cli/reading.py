@@ -32,6 +32,8 @@ _OPTIONS = {
         "--ignore-column",
         metavar="HEADING",
     ),
+    "only": _option(list[str], "Read only rows with these values.", metavar="HEADING=A,B"),
+    "without": _option(list[str], "Leave out rows with these values.", metavar="HEADING=A,B"),
     "sheet": _option(str, "The worksheet."),
     "hidden_rows": _option(str, "read or skip."),
     "encoding": _option(str, "Such as cp1250."),
@@ -53,20 +55,21 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         reading = {name: value for name in _OPTIONS if (value := arguments.pop(name)) is not None}
-        command(**arguments, reading=reading | {"columns": _pairs(reading.get("columns", []))})
+        reading["columns"] = _pairs(reading.get("columns", []), '--column "patient=Case No"')
+        for name in ("only", "without"):
+            pairs = _pairs(reading.get(name, []), f'--{name} "Clinic=ENT,Eye"')
+            reading[name] = {heading: values.split(",") for heading, values in pairs.items()}
+        command(**arguments, reading=reading)
 
     run.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in (*own, *shared)}
     return run
 
 
-def _pairs(texts: list[str]) -> dict[str, str]:
-    columns: dict[str, str] = {}
+def _pairs(texts: list[str], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
     for text in texts:
-        ours, _, theirs = (part.strip() for part in text.partition("="))
-        if not ours or not theirs or columns.setdefault(ours, theirs) != theirs:
-            raise InputError(
-                f"--column {text!r} will not do. Give each of our names once, with the file's "
-                'heading, like --column "patient=Case No".'
-            )
-    return columns
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value or pairs.setdefault(name, value) != value:
+            raise InputError(f"{text!r} will not do. Give each name once, like {example}.")
+    return pairs

@@ -196,9 +196,9 @@ def test_what_is_measured_decides_whether_zero_and_less_are_faults(read):
     ],
 )
 def test_usual_statuses(read, status, values):
-    rows = [f"{value},10" for value in ["seen", "gone", *values]]
+    rows = [f"{value},10" for value in [*["seen"] * 20, "gone", *values]]
     log = read("status,took", *rows, no_show_values=["gone"])
-    assert log.statuses[2:].tolist() == [status] * len(values)
+    assert log.statuses[21:].tolist() == [status] * len(values)
 
 
 def test_an_unknown_status_is_asked_about_or_flagged(read):
@@ -315,6 +315,7 @@ CELLS = st.sampled_from(
         "b",
         "Total",
         "sum",
+        "Max",
         "é",
         "\u00a0",
         "'=1",
@@ -363,3 +364,42 @@ def test_a_tidy_log_is_scanned(tmp_path):
     (tmp_path / "a.csv").write_text('Title\n"id","took"\n"a, ""b""",5\nc,6\n')
     [(cells, _)] = read_log(tmp_path / "a.csv", LogOptions()).cells
     assert (type(cells).__name__, [*cells]) == ("Packed", ["5", "6"])
+
+
+@pytest.mark.parametrize(
+    ("lines", "message", "answer", "lengths"),
+    [
+        (
+            ["Length,Seen,Left", "20,9:03:00,9:17:00", "20,9:21:00,9:33:00"],
+            "may be what was booked",
+            {"start_column": "seen", "end_column": "left"},
+            [14, 12],
+        ),
+        (["took", "0.0125"], "fractions of a day", {"unit": "days"}, [18]),
+        (["start,end", "8.3,9.1", "9.2,9.45"], "9.3 means", {"unit": "hhmm"}, [40, 25]),
+        (["Status,Count", "DNA,50"], "a summary", {"ignore_columns": "count"}, []),
+        (
+            ["Appt ID,Status", "1,Booked", "1,Seen", "2,DNA"],
+            "in several rows",
+            {"columns": {"visit": "Appt ID"}},
+            [],
+        ),
+        (["a,b", "1,Seen", "2,No show"], "columns are a, b", {"status_column": "b"}, []),
+    ],
+)
+def test_what_would_mislead_is_asked_about(read, lines, message, answer, lengths):
+    with pytest.raises(InputError, match=message):
+        read(*lines)
+    assert minutes(read(*lines, **answer)) == pytest.approx(lengths)
+
+
+def test_repeats_footers_and_other_clinics_do_not_count(read):
+    lines = ["CSN,Clinic,took", "1,ENT,10", "1,ENT,10", "2,ent,14", "3,Eye,9", "Sum,,43", "Max,,14"]
+    assert "in several rows" in read(*lines).notices[0]
+    assert minutes(read(*lines, columns={"visit": "CSN"}, only={"clinic": "ENT"})) == [10, 14]
+    assert minutes(read(*lines, without={"CSN": [1, 2]})) == [9]
+
+
+def test_cancellations_in_a_column_of_their_own(read):
+    log = read("Attended,Cancellation reason", "Y,", "N,", "N,Unwell")
+    assert log.statuses.tolist() == [Status.ATTENDED, Status.NO_SHOW, Status.CANCELLED]

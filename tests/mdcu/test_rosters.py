@@ -148,7 +148,7 @@ def test_a_frame_with_lists_of_skills_and_a_break():
         ("nurse,start,end / A,9,5 / B,8,16 / C,soon,16", r"2 rows:\n.*row 2: end.*\n.*row 4"),
         ("nurse,start,end,When / A,8,16,2027-03-01", "'When' looks like a rule.*date = \"When\""),
         ("nurse,start,end,Works / A,8,16,Mon-Wed", "'Works' looks like a rule"),
-        ("nurse,start,end,Status / A,8,16,Sick", "'Status' looks like a rule"),
+        ("nurse,start,end,Status / A,8,16,Sick", 'without = { "Status" = ."Sick". }'),
         ("nurse,start,end,Break / A,8,16,30", r"when the break is[\s\S]*ignore_columns"),
         ("nurse,date,start,end / A,2027-03-01 10:00,8,16", "not the shift's start"),
         ("nurse,date,start,end / A,2027-03-01,2027-03-02 08:00,16", "do not agree"),
@@ -170,3 +170,46 @@ def test_answers_to_the_questions(unit):
     assert (
         hours(unit("Name,1,2,3 / A,9-5,,", codes={"9-5": "09:00-17:00"}))["A"][0] == "09:00-17:00"
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Shift,1,2,3 / D,Ann,Bo, / N,,Ann,", {}),
+        ("Name,1,,2,,3, / ,In,Out,In,Out,In,Out / Ann,7,19,19:00,07:00,off, / Bo,,,7,19,,", {}),
+        ("Name,1,,2,,3, / ,D,N,D,N,D,N / Ann,x,,,✓,, / Bo,,,x,,,", {}),
+        (
+            "W/C 22/02/2027 / Name,Mon,Tue,Wed / Ann,N,, / Bo,D,D,D / "
+            "Week commencing 1 March 2027 / Name,Mon,Tue,Wed / Ann,D,N, / Bo,,D,",
+            {},
+        ),
+        (
+            "Name,Role,1,2,3 / Ann,RN,D,N, / Bo,RN,,D, / Di,Clerk,D,D,D / Required,RN,2,2,2",
+            {"only": {"Role": "RN"}},
+        ),
+        (
+            "Name,Date,Shift,Start,End,Status / Ann,1,D,7,19, / Ann,2,N,,, / Bo,2,D,7,19, / "
+            "Bo,3,AL,,, / Unfilled,3,D,7,19, / Bo,1,D,7,19,Cancelled",
+            {"without": {"Status": ["cancelled"]}},
+        ),
+    ],
+)
+def test_more_that_wards_do(unit, text, options):
+    assert hours(unit(text, codes=CODES, **options)) == WEEK
+
+
+def test_a_pivot_table_and_a_frame_with_no_header():
+    rows = pd.DataFrame({"Nurse": "A", "Date": pd.date_range("2027-03-01", periods=3), "v": "D"})
+    pivot = rows.pivot(index="Nurse", columns="Date", values="v")
+    bare = pd.DataFrame([["March 2027", None, None, None], ["Name", 1, 2, 3], ["A", *"DDD"]])
+    for frame in (pivot, bare):
+        assert [shift.day.day for shift in mdcu.read_roster(frame, codes=CODES)] == [1, 2, 3]
+
+
+def test_nurses_who_share_a_name_and_leave_that_lasts(unit):
+    grid = unit("Surname,First name,1,2,3 / Lee,A,D,, / Lee,B,,D,", codes=CODES)
+    assert grid.nurse_names == ("Lee (A)", "Lee (B)")
+    listed = unit("nurse,date,end date,start,end / A,,,8,16 / A,2027-03-02,2027-03-09,leave,")
+    assert hours(listed) == {"A": ["08:00-16:00", "", ""]}
+    with pytest.raises(InputError, match=r"'1-9' is not[\s\S]*'7-7.30' is not"):
+        unit("Name,1,2,3 / A,1-9,7-7.30,")

@@ -129,9 +129,25 @@ def test_a_time_of_day_binds_on_its_own_day_only():
 
 
 def test_a_plans_timestamps_give_or_confirm_its_days():
-    row = {"patient": "a", "start": "2027-03-02 08:30", "end": "09:40", "Chair": 1, "Nurse": 1}
+    row = {"patient": "a", "start": "2027-03-02 08:30", "end": "09:40", "Bed No": 1, "Nurse": 1}
     assert mdcu.read_appointments(pd.DataFrame([row]), UNIT) == [
         mdcu.Appointment("a", 2, 30, 100, 1, 1, 1)
     ]
     with pytest.raises(InputError, match="start is not day 1"):
         mdcu.read_appointments(pd.DataFrame([row | {"day": 1}]), UNIT)
+
+
+def test_hours_weeks_nulls_and_removed_rows():
+    rows = {"MRN": [1, 2], "Duration": [1.5, 4], "due": "NULL", "visits": 2, "Every (weeks)": 3}
+    frame = pd.DataFrame(rows | {"Status": ["Waiting", "Removed - deceased"]})
+    with pytest.raises(InputError, match='--without "Status=Removed - deceased"'):
+        mdcu.read_waitlist(frame)
+    options = {
+        "without": {"Status": "removed - deceased"},
+        "columns": {"gap_days": "Every (weeks)"},
+    }
+    with pytest.raises(InputError, match="infusion_hours=Duration"):
+        mdcu.read_waitlist(frame, **options)
+    options["columns"]["infusion_hours"] = "Duration"
+    [patient] = mdcu.read_waitlist(frame, **options).patients
+    assert (patient.infusion_minutes, patient.due, patient.gaps) == (90, None, (21,))

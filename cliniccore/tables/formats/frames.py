@@ -19,11 +19,15 @@ def grid_of(frame: Any) -> Grid:
     titles = [name if isinstance(name, tuple) else (name,) for name in frame.columns]
     columns = [frame.iloc[:, k] for k in range(len(titles))]
     taken = {str(part).casefold() for title in titles for part in title}
-    for level, name in enumerate(frame.index.names):
+    for level, name in reversed([*enumerate(frame.index.names)]):
         if name is not None and str(name).casefold() not in taken:
-            titles.append((name,))
-            columns.append(pd.Series(frame.index.get_level_values(level)))
-    return Grid("", chain([(0, _header(titles))], _body(columns, len(frame))))
+            titles.insert(0, (name,))
+            columns.insert(0, pd.Series(frame.index.get_level_values(level)))
+    # pandas numbers the columns of a file that is read without a header, which is then a row.
+    header = _header(titles)
+    unnamed = len(header) > 1 and header == [*range(len(header))] and len(frame) > 0
+    lettered = unnamed and any(isinstance(cell, str) for cell in frame.iloc[0])
+    return Grid("", chain([] if lettered else [(0, header)], _body(columns, len(frame))))
 
 
 def _header(titles: list[tuple[Any, ...]]) -> list[Any]:
