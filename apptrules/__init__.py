@@ -1,18 +1,27 @@
 """One doctor's session: which appointment times, by which rule."""
 
-from apptrules.clinic import Clinic, Cost, PatientClass, read_clinic
-from apptrules.evolution import METHODS, evolve
-from apptrules.evolved import EvolvedRule
-from apptrules.fitted import Fit
-from apptrules.fitting import fit
-from apptrules.formulas import PAPER_RULES, Formula
-from apptrules.optimisation import optimise, trade_off
-from apptrules.results import Comparison, Evaluation, Optimum, Score, TradeOff
-from apptrules.rules import RULES
-from apptrules.scoring import compare, evaluate, replay
+from apptrules.engine.formulas import PAPER_RULES, Formula
+from apptrules.engine.manual_rules import RULES
+from apptrules.engine.score import Score
+from apptrules.methods import TABLE as _TABLE
+from apptrules.problem.clinic import Clinic, Cost, PatientClass, read_clinic
+from apptrules.questions.compare import compare
+from apptrules.questions.evaluate import evaluate
+from apptrules.questions.evolve import evolve
+from apptrules.questions.fit import fit
+from apptrules.questions.optimise import optimise
+from apptrules.questions.replay import replay
+from apptrules.questions.trade_off import trade_off
+from apptrules.results.comparison import Comparison
+from apptrules.results.evaluation import Evaluation, Optimum
+from apptrules.results.evolved_rule import EvolvedRule
+from apptrules.results.fit import Fit
+from apptrules.results.trade_off import TradeOff
 from cliniccore.errors import InfeasibleError, InputError
 from cliniccore.gp import EvolutionSettings
 from cliniccore.sim import Distribution
+
+METHODS = _TABLE.names
 
 __all__ = [
     "METHODS",

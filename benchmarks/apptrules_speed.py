@@ -10,7 +10,7 @@ import numpy as np
 
 import apptrules
 import clinicopt
-from apptrules.scenarios import Sample, Session
+from apptrules.engine.simulation import Sample, Session
 from benchmarks.baselines import clinic_simpy
 from benchmarks.timing import best_seconds
 from clinicopt import published

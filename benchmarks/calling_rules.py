@@ -7,8 +7,9 @@ import consultseq
 from benchmarks.baselines import hospital_simpy
 from benchmarks.timing import best_seconds
 from clinicopt import published
-from consultseq.rules import ORDERS, Policy, as_tree
-from consultseq.simulation import Sample, Session
+from consultseq.engine.rules import as_tree
+from consultseq.engine.simulation import Sample, Session
+from consultseq.problem.policy import ORDERS, Policy
 
 HOSPITAL = published.general_hospital()
 TABLE = published.table("consultseq_table5")

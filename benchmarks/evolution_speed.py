@@ -6,7 +6,8 @@ import time
 import numpy as np
 
 from apptrules import EvolutionSettings
-from apptrules.two_trees import Training, evolve_two_trees
+from apptrules.methods import TABLE
+from apptrules.methods.method import Run
 from benchmarks.baselines import gp_deap
 from cliniccore.stopping import Deadline
 from clinicopt import published
@@ -32,8 +33,8 @@ def main() -> None:
                 gp_deap.evolve(clinic, generations)
             else:
                 settings = EvolutionSettings(generations=length)
-                evolve_two_trees(
-                    method, Training([clinic], settings, 15_000, 0, 1, Deadline(), lambda *_: None)
+                TABLE[method].find(
+                    Run([clinic], settings, 15_000, 0, 1, Deadline(), lambda *_: None)
                 )
             seconds.append(time.process_time() - began)
         rows.append(seconds[1:])  # the first run only warms up

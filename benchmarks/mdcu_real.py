@@ -15,7 +15,7 @@ import numpy as np
 
 import mdcu
 from cliniccore.clock import format_clock
-from mdcu.stages import compile_kernels
+from mdcu.methods.warm_up import compile_kernels
 
 CASES = ("plain", "rostered", "lengths", "everything")
 

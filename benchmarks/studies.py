@@ -8,7 +8,7 @@ from typing import Any
 from distributed import LocalCluster
 
 import clinicopt
-from apptrules.two_trees import PAPER_METHODS
+from apptrules.methods import PAPER_METHODS
 from clinicopt import published
 from clinicopt.studies.papers import apptrules_study
 

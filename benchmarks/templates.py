@@ -9,14 +9,14 @@ import mopass
 from benchmarks.baselines import breast_clinic_simpy, network_simpy
 from benchmarks.timing import best_seconds
 from clinicopt import published
+from mopass.engine.simulation import Sample, Session
 from mopass.methods.hedging import hedged
-from mopass.simulation import Model, Sample
 
 
 def speed() -> None:
     """Both sides run 38 patients on one core, from draws made beforehand."""
     clinic = published.breast_clinic()
-    slots, sample = hedged(clinic, 38, "DSR", 0, 5), Sample(Model(clinic), 38, 20_000, 0, "score")
+    slots, sample = hedged(clinic, 38, "DSR", 0, 5), Sample(Session(clinic), 38, 20_000, 0, "score")
     days = [
         breast_clinic_simpy.day_of(clinic, slots, sample.model.kinds, sample.parts[0], k)
         for k in range(300)

@@ -3,13 +3,22 @@
 from cliniccore.errors import InfeasibleError, InputError
 from cliniccore.gp import EvolutionSettings
 from cliniccore.sim import Distribution
-from consultseq.call_list import CallList
-from consultseq.evolution import METHODS, evolve
-from consultseq.explanation import explain
-from consultseq.hospital import Hospital, PatientType, Room, Route, read_hospital
-from consultseq.results import Comparison, DisplayCosts, EvolvedRule, Explanation, Score
-from consultseq.rules import PAPER_RULES, RULES
-from consultseq.scoring import compare, display_costs, replay
+from consultseq.engine.call_list import CallList
+from consultseq.engine.rules import PAPER_RULES, RULES
+from consultseq.engine.score import Score
+from consultseq.methods import TABLE as _TABLE
+from consultseq.problem.hospital import Hospital, PatientType, Room, Route, read_hospital
+from consultseq.questions.compare import compare
+from consultseq.questions.display_costs import display_costs
+from consultseq.questions.evolve import evolve
+from consultseq.questions.explain import explain
+from consultseq.questions.replay import replay
+from consultseq.results.comparison import Comparison
+from consultseq.results.display_costs import DisplayCosts
+from consultseq.results.evolved_rule import EvolvedRule
+from consultseq.results.explanation import Explanation
+
+METHODS = _TABLE.names
 
 __all__ = [
     "METHODS",

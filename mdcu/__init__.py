@@ -2,28 +2,37 @@
 
 from cliniccore.errors import InfeasibleError, InputError
 from cliniccore.sim.distributions import Distribution
-from mdcu.api import build_model, solve
-from mdcu.appointments import Appointment, read_appointments
-from mdcu.buffering import Buffers, buffers
 from mdcu.checker import Violation, check
-from mdcu.comparison import compare
-from mdcu.day_templates import DayTemplate, day_template
-from mdcu.disruptions import Disruptions, read_disruptions
-from mdcu.fairness import Fairness
-from mdcu.generate import generate
+from mdcu.methods import TABLE as _TABLE
 from mdcu.methods.genetic import GeneticSettings
 from mdcu.methods.rolling import RollingSettings
-from mdcu.mix import read_mix
-from mdcu.plan import Change, Plan, Unscheduled
-from mdcu.replanning import replan
-from mdcu.request import METHODS
-from mdcu.roster import Shift
-from mdcu.roster_reader import read_roster
-from mdcu.staffing import Staffing, WhatIf, least_staffing, what_if
-from mdcu.stressing import Stress, stress
-from mdcu.unit import Unit, read_unit
-from mdcu.waitlist import Patient, Waitlist
-from mdcu.waitlist_reader import read_waitlist
+from mdcu.problem.appointments import Appointment, read_appointments
+from mdcu.problem.disruptions import Disruptions, read_disruptions
+from mdcu.problem.mix import read_mix
+from mdcu.problem.roster.reader import read_roster
+from mdcu.problem.roster.shifts import Shift
+from mdcu.problem.synthetic import generate
+from mdcu.problem.unit import Unit, read_unit
+from mdcu.problem.waitlist import Patient, Waitlist
+from mdcu.problem.waitlist_reader import read_waitlist
+from mdcu.questions.buffers import buffers
+from mdcu.questions.build_model import build_model
+from mdcu.questions.compare import compare
+from mdcu.questions.day_template import day_template
+from mdcu.questions.least_staffing import least_staffing
+from mdcu.questions.replan import replan
+from mdcu.questions.solve import solve
+from mdcu.questions.stress import stress
+from mdcu.questions.what_if import what_if
+from mdcu.results.buffers import Buffers
+from mdcu.results.day_template import DayTemplate
+from mdcu.results.fairness import Fairness
+from mdcu.results.plan import Change, Plan, Unscheduled
+from mdcu.results.staffing import Staffing
+from mdcu.results.stress import Stress
+from mdcu.results.what_if import WhatIf
+
+METHODS = _TABLE.names
 
 __all__ = [
     "METHODS",

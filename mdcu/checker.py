@@ -9,11 +9,11 @@ from itertools import pairwise
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import listing
 from cliniccore.wording import counted
-from mdcu.appointments import Appointment, PlanLike, as_appointments
-from mdcu.roster import Duty
-from mdcu.unit import Unit
-from mdcu.waitlist import Patient
-from mdcu.waitlist_reader import WaitlistLike, as_waitlist
+from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
+from mdcu.problem.roster.shifts import Duty
+from mdcu.problem.unit import Unit
+from mdcu.problem.waitlist import Patient
+from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 
 _Span = tuple[float, float, str]  # from, until, patient
 _Faults = Iterator[tuple[str, str]]  # the rule, and what is wrong

@@ -2,13 +2,20 @@
 
 from cliniccore.errors import InfeasibleError, InputError
 from cliniccore.sim import Distribution
-from mopass.api import METHODS, search, what_if
-from mopass.clinic import Break, Clinic, PatientType, Resource, Step, read_clinic
+from mopass.methods import TABLE as _TABLE
 from mopass.methods.mopso import SwarmSettings
-from mopass.results import Evaluation, Front, Point, WhatIf
-from mopass.scoring import evaluate, replay
-from mopass.stochastic import stochastic_programme
-from mopass.template import Slot
+from mopass.problem.clinic import Break, Clinic, PatientType, Resource, Step, read_clinic
+from mopass.problem.template import Slot
+from mopass.questions.evaluate import evaluate
+from mopass.questions.replay import replay
+from mopass.questions.search import search
+from mopass.questions.stochastic_programme import stochastic_programme
+from mopass.questions.what_if import what_if
+from mopass.results.evaluation import Evaluation
+from mopass.results.front import Front, Point
+from mopass.results.what_if import WhatIf
+
+METHODS = _TABLE.names
 
 __all__ = [
     "METHODS",

@@ -167,7 +167,7 @@ def evolve(
     """Evolve a one-line rule, for one clinic or across several."""
     common.check_outputs(out, report)
     import apptrules
-    from apptrules.evolution import default_settings
+    from apptrules.methods import TABLE
 
     changes = given(population=population, generations=generations)
     with common.progress_bar() as progress:
@@ -175,7 +175,7 @@ def evolve(
             [apptrules.read_clinic(path) for path in clinics],
             method=method,
             unseen=[apptrules.read_clinic(path) for path in unseen or ()],
-            settings=default_settings(method).replace(**changes),
+            settings=TABLE[method].settings.replace(**changes),
             max_size=max_size,
             training_sessions=training_sessions,
             sessions=sessions,

@@ -24,7 +24,7 @@ _MAIN_JOBS = {"apptrules": "evolve", "consultseq": "evolve", "mopass": "search"}
 def package_of(problem: Any) -> str | None:
     """The package whose main job takes this problem."""
     if isinstance(problem, tuple | list) and len(problem) == 2:
-        return "mdcu" if type(problem[0]).__module__ == "mdcu.unit" else None
+        return "mdcu" if isinstance(problem[0], import_module("mdcu").Unit) else None
     package = type(problem).__module__.partition(".")[0]
     return package if package in _MAIN_JOBS else None
 

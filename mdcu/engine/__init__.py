@@ -1,1 +1,1 @@
-"""The models and compiled searches that the methods are built from. Not public."""
+"""The problem as arrays or as a model, its compiled kernels, and scoring."""

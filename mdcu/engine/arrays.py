@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cliniccore.jit import Floats, Ints
+from mdcu.engine.capacity import Levels
 from mdcu.engine.goal import Goal
-from mdcu.supply import BEDS, CHAIRS, COVER, HANDS, Flags, Levels
+from mdcu.engine.shape import BEDS, CHAIRS, COVER, HANDS, Flags
 
 PATIENT, SLOT, PLACE, STARTER, FINISHER = range(5)  # columns of a visit
 SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD, REPRIEVES = range(7)  # entries of State.tally

@@ -7,8 +7,8 @@ import numpy as np
 from cliniccore.stopping import Deadline
 from mdcu.engine import levelling, placing, squeeze
 from mdcu.engine.arrays import BEST, BOOKED, OVERLOAD, empty_state, task_of
+from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
-from mdcu.supply import Booking
 
 _MOVES_BETWEEN_CLOCK_CHECKS = 2000
 _SETTLING_PATIENCE = 8

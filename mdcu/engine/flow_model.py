@@ -15,10 +15,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cliniccore.stopping import Deadline, OutOfTime
+from mdcu.engine.capacity import Booking, Levels
 from mdcu.engine.goal import Goal
-from mdcu.engine.objective import add_goal
-from mdcu.instance import Instance, Need
-from mdcu.supply import BEDS, CHAIRS, COVER, HANDS, Booking, Levels, Shape
+from mdcu.engine.instance import Instance, Need
+from mdcu.engine.model_goal import add_goal
+from mdcu.engine.shape import BEDS, CHAIRS, COVER, HANDS, Shape
 
 Groups = Sequence[Sequence[int]]
 Route = tuple[int, ...]  # the group of each visit

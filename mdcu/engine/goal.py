@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from mdcu.instance import Instance, weight_of
-from mdcu.supply import Booking
+from mdcu.engine.capacity import Booking
+from mdcu.engine.instance import Instance, weight_of
 
 OBJECTIVES = ("patients", "minutes", "priority")
 

@@ -20,7 +20,7 @@ from mdcu.engine.placing import (
     take,
     visits_of,
 )
-from mdcu.supply import BEDS, CHAIRS, HANDS
+from mdcu.engine.shape import BEDS, CHAIRS, HANDS
 
 
 @inner

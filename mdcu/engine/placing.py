@@ -22,7 +22,7 @@ from mdcu.engine.arrays import (
     State,
     Task,
 )
-from mdcu.supply import BEDS, CHAIRS, COVER, HANDS
+from mdcu.engine.shape import BEDS, CHAIRS, COVER, HANDS
 
 Spot = tuple[int, int, int, int]  # slot, place, starter, finisher
 

@@ -6,9 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from cliniccore.jit import Floats
+from mdcu.engine.capacity import Booking
 from mdcu.engine.flow_model import FlowModel, Route
-from mdcu.instance import Need
-from mdcu.supply import COVER, Booking
+from mdcu.engine.instance import Need
+from mdcu.engine.shape import COVER
 
 
 def deal_out(solved: FlowModel) -> list[Booking]:

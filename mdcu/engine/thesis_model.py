@@ -17,9 +17,10 @@ import pyomo.environ as pyo
 
 from cliniccore.errors import InputError
 from cliniccore.stopping import Deadline, OutOfTime
+from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
-from mdcu.engine.objective import add_goal
-from mdcu.supply import BEDS, Booking, Shape
+from mdcu.engine.model_goal import add_goal
+from mdcu.engine.shape import BEDS, Shape
 
 MAX_NONZEROS = 40_000_000
 _VARIABLES_PER_SECOND = 150_000  # a floor on the cost of making them, which cannot be interrupted

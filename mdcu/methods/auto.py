@@ -14,12 +14,13 @@ import numpy as np
 
 from cliniccore import milp
 from cliniccore.stopping import Deadline, OutOfTime
-from mdcu.engine.attempt import Attempt, Run
 from mdcu.engine.board import Board
+from mdcu.engine.capacity import Booking
 from mdcu.engine.flow_model import FlowModel, Groups, day_by_day, merged_days
 from mdcu.engine.goal import Goal
 from mdcu.engine.rounding import deal_out
-from mdcu.supply import COVER, Booking
+from mdcu.engine.shape import COVER
+from mdcu.methods.method import CONSTRAINTS, OPTIONS, Attempt, Method, Run
 
 # A model is tried only if it is small enough to be of use in the time that is left.
 _ALWAYS_VARIABLES = 4_000
@@ -199,3 +200,10 @@ class _Search:
     def use_remaining_time(self) -> None:
         while not self.done:
             self._search(_LONG_MOVES, _LONG_PATIENCE)
+
+
+def _warm_up(goal: Goal) -> None:
+    Board(goal).run(1, 1, np.inf, Deadline())
+
+
+METHOD = Method(auto, {*CONSTRAINTS, *OPTIONS} - {"customise"}, warm_up=_warm_up, thorough=True)

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from mdcu.appointments import Appointment
-from mdcu.engine.attempt import Run
+from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal, headcount, renumbered
-from mdcu.instance import Instance
+from mdcu.engine.instance import Instance
+from mdcu.engine.shape import BEDS, CHAIRS
 from mdcu.methods.auto import auto
-from mdcu.supply import BEDS, CHAIRS, Booking
+from mdcu.methods.method import Run
+from mdcu.problem.appointments import Appointment
 
 
 class Mended(NamedTuple):

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from mdcu.engine.board import Board
+from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import most_patients
-from mdcu.instance import Instance
-from mdcu.supply import Booking
+from mdcu.engine.instance import Instance
+from mdcu.methods.method import CONSTRAINTS, Attempt, Method
 
 
 def fifo(instance: Instance, *, skip: bool, booked: Sequence[Booking] = ()) -> list[Booking]:
@@ -16,3 +17,10 @@ def fifo(instance: Instance, *, skip: bool, booked: Sequence[Booking] = ()) -> l
     board = Board(most_patients(instance))
     board.offer(booked)
     return board.fill(instance.queue, skip=skip)
+
+
+METHOD = Method(
+    lambda goal, run, start: Attempt(fifo(goal.instance, skip=False)),
+    honours={*CONSTRAINTS} - {"due"},
+    in_turn=True,
+)

@@ -8,9 +8,11 @@ from pydantic import Field, model_validator
 from cliniccore.errors import InputError
 from cliniccore.jit import Ints
 from cliniccore.settings import Probability, Settings, Whole
-from mdcu.engine.attempt import Attempt, Run
+from cliniccore.stopping import Deadline
+from mdcu.engine.capacity import Booking
+from mdcu.engine.decoders import as_bookings, breed, decode, layout_of
 from mdcu.engine.goal import Goal
-from mdcu.engine.sequences import as_bookings, breed, decode, layout_of
+from mdcu.methods.method import Attempt, Method, Run
 
 MAX_GENES = 200_000_000
 
@@ -32,7 +34,8 @@ class GeneticSettings(Settings):
         return self
 
 
-def genetic(goal: Goal, run: Run, settings: GeneticSettings) -> Attempt:
+def genetic(goal: Goal, run: Run, start: list[Booking]) -> Attempt:
+    settings: GeneticSettings = run.settings
     layout, spiss = layout_of(goal.instance), settings.decoder == "spiss"
     genes, size = len(layout.shape_of), settings.population
     if genes * size > MAX_GENES:
@@ -80,3 +83,10 @@ def _survivors(fitness: Ints, size: int, elite: int) -> Ints:
     parents = np.argsort(-fitness[:size], kind="stable")
     children = size + np.argsort(-fitness[size:], kind="stable")
     return np.concatenate([parents[:elite], children, parents[elite:]])[:size]
+
+
+def _warm_up(goal: Goal) -> None:
+    genetic(goal, Run(Deadline(), 0, lambda _: None, settings=GeneticSettings(generations=1)), [])
+
+
+METHOD = Method(genetic, settings=GeneticSettings, warm_up=_warm_up)

@@ -6,11 +6,11 @@ from pydantic import Field, model_validator
 
 from cliniccore.errors import InputError
 from cliniccore.settings import Settings, Whole
-from mdcu.engine.attempt import Attempt, Run
+from mdcu.engine.capacity import Booking, supply_of
 from mdcu.engine.goal import Goal, most_patients
 from mdcu.methods.fifo import fifo
+from mdcu.methods.method import Attempt, Method, Run
 from mdcu.methods.thesis_milp import thesis_milp
-from mdcu.supply import Booking, supply_of
 
 
 class RollingSettings(Settings):
@@ -27,7 +27,8 @@ class RollingSettings(Settings):
         return self
 
 
-def rolling(goal: Goal, run: Run, settings: RollingSettings) -> Attempt:
+def rolling(goal: Goal, run: Run, _: list[Booking]) -> Attempt:
+    settings: RollingSettings = run.settings
     instance, stride = goal.instance, settings.window - settings.overlap
     waiting = list(range(len(instance.patients)))
     bookings: list[Booking] = []
@@ -50,3 +51,6 @@ def rolling(goal: Goal, run: Run, settings: RollingSettings) -> Attempt:
         notices = (f"Time ran out, so day {first + 1} and later were filled in list order.",)
         bookings = fifo(instance, skip=True, booked=bookings)
     return Attempt(goal.renamed([booking] for booking in bookings), notices=notices)
+
+
+METHOD = Method(rolling, settings=RollingSettings)

@@ -1,12 +1,13 @@
-"""The patient-based and type-based MILPs, solved whole."""
+"""Solving one of the thesis's MILPs, as `patient_milp`, `type_milp` and `rolling` all do."""
 
 from cliniccore import milp
 from cliniccore.errors import InfeasibleError
 from cliniccore.stopping import OutOfTime
-from mdcu.engine.attempt import Attempt, Run
+from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
 from mdcu.engine.thesis_model import ThesisModel
-from mdcu.supply import Booking
+from mdcu.methods.fifo import fifo
+from mdcu.methods.method import Attempt, Method, Run
 
 _NO_GAIN = "The MILP found no better plan within the time limit than the one it started from."
 
@@ -43,3 +44,11 @@ def thesis_milp(goal: Goal, run: Run, start: list[Booking], *, by_patient: bool 
     if outcome.status == milp.Status.OPTIMAL or goal.score(found) > goal.score(start):
         return Attempt(found, outcome.bound)
     return Attempt(start, outcome.bound, (_NO_GAIN,))
+
+
+def milp_method(*, by_patient: bool) -> Method:
+    def find(goal: Goal, run: Run, start: list[Booking]) -> Attempt:
+        start = start or fifo(goal.instance, skip=True)
+        return thesis_milp(goal, run, start, by_patient=by_patient)
+
+    return Method(find, honours=("objective", "waiting", "customise"))

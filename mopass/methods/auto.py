@@ -11,9 +11,11 @@ from cliniccore.clock import parse_clock
 from cliniccore.jit import Ints
 from cliniccore.parallel import threaded
 from cliniccore.shares import interleave
-from mopass.clinic import PHYSICIAN
-from mopass.methods import annealing
-from mopass.methods.common import Run, Template, deal, mix, slots_of
+from mopass.engine.annealing import anneal
+from mopass.engine.quick_model import Quick
+from mopass.engine.templates import Template, deal, mix, slots_of
+from mopass.methods.method import Method, Run
+from mopass.problem.clinic import PHYSICIAN
 
 _QUICK_DAYS, _JUDGED_DAYS = 128, 3_000
 _MOVES_PER_PATIENT, _MOST_MOVES = 1_500, 150_000
@@ -22,8 +24,8 @@ _WAIT_WORTH_A_RETRY = 0.5
 _TRIES, _FAILURES_TO_STOP = 4, 2
 
 
-def auto(run: Run, least: int = 1) -> list[Template]:
-    search, found = _Search(run), []
+def auto(run: Run) -> list[Template]:
+    search, found, least = _Search(run), [], run.least
     failures = 0
 
     def counts() -> Iterator[int]:
@@ -66,7 +68,7 @@ class _Search:
         best, least, tries = None, math.inf, 0
         while tries < _TRIES:
             tries += 1
-            plan = annealing.anneal(quick, plan, close, moves, heat, float(enough), rng)
+            plan = anneal(quick, plan, close, moves, heat, float(enough), rng)
             times, who, physicians = plan.tolist()
             template = slots_of(
                 clinic,
@@ -84,7 +86,7 @@ class _Search:
             heat *= 0.7
         return best, tries
 
-    def _quick(self, kinds: list[int]) -> annealing.Quick:
+    def _quick(self, kinds: list[int]) -> Quick:
         clinic, model = self.clinic, self.sample.model
         booked = [kinds.count(k) for k in range(len(clinic.types))]
         draws = sim.draw(
@@ -124,7 +126,7 @@ class _Search:
                     parse_clock(t) - clinic.opening for t in (pause.start, pause.end)
                 ]
         physicians = range(1, clinic.physicians + 1)
-        return annealing.Quick(
+        return Quick(
             minutes=np.ascontiguousarray(minutes, np.float32),
             lateness=np.ascontiguousarray(np.where(comes, draws.offset[:, rows].T, 0), np.float32),
             steps=steps[kinds],
@@ -137,3 +139,6 @@ class _Search:
             last_slot=self.run.last_slot,
             sigmas=NormalDist().inv_cdf(min(max(1 - self.allowed, 0.01), 0.9999)),
         )
+
+
+METHOD = Method(auto)

@@ -7,7 +7,8 @@ import numpy as np
 
 from cliniccore.jit import Floats
 from cliniccore.parallel import threaded
-from mopass.methods.common import Run, Template, best_of_each_size, deal, mix, slots_of
+from mopass.engine.templates import Template, best_of_each_size, deal, mix, slots_of
+from mopass.methods.method import Run
 
 GAPS = np.arange(10, 70, 10)
 _DAYS = 500

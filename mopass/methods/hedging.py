@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from mopass.clinic import Clinic
-from mopass.methods.common import Run, Template, best_of_each_size, deal, mix, slots_of
+from mopass.engine.templates import Template, best_of_each_size, deal, mix, slots_of
+from mopass.methods.method import Method, Run
+from mopass.problem.clinic import Clinic
 
 ORDERS = ("SPT", "LPT", "DSR")
 ALPHAS = np.linspace(-0.8, 0.8, 9)
@@ -50,3 +51,6 @@ def hedging(run: Run) -> list[Template]:
                     break
         run.report(done / len(ORDERS) / len(ALPHAS), f"{order}, alpha {alpha:.1f}")
     return best_of_each_size(found, [sample.judge(template)[0] for template in found])
+
+
+METHOD = Method(hedging)

@@ -8,8 +8,9 @@ from pydantic import Field
 from cliniccore.jit import Floats
 from cliniccore.pareto import non_dominated
 from cliniccore.settings import Number, Probability, Settings, Whole
-from mopass.methods.common import Run, Template
+from mopass.engine.templates import Template
 from mopass.methods.encoding import Encoding
+from mopass.methods.method import Method, Run
 
 _Weight = Annotated[Number, Field(ge=0, le=20)]
 
@@ -48,8 +49,8 @@ def _beats(a: Floats, b: Floats) -> np.ndarray:
     return (a[:, 2] < b[:, 2]) | ((a[:, 2] == b[:, 2]) & dominates)
 
 
-def mopso(run: Run, settings: SwarmSettings) -> list[Template]:
-    encoding, rng, s = Encoding(run), np.random.default_rng(run.seed), settings
+def mopso(run: Run) -> list[Template]:
+    encoding, rng, s = Encoding(run), np.random.default_rng(run.seed), run.settings
     position = rng.random((s.population, encoding.size))
     velocity, scores = np.zeros_like(position), encoding.evaluate(position)
     own_best, own_scores = position.copy(), scores.copy()
@@ -90,3 +91,6 @@ def mopso(run: Run, settings: SwarmSettings) -> list[Template]:
         )
         run.report((iteration + 1) / s.iterations, f"{len(stored)} in the repository")
     return encoding.templates(stored, stored_scores)
+
+
+METHOD = Method(mopso, SwarmSettings)

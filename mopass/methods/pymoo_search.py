@@ -1,16 +1,14 @@
-"""NSGA-II and SPEA2 from pymoo, on the paper's encoding."""
+"""Running one of pymoo's algorithms on the paper's encoding."""
 
 import warnings
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 from pymoo.core.problem import Problem
 
-from mopass.methods.common import Run, Template
+from mopass.engine.templates import Template
 from mopass.methods.encoding import Encoding
-from mopass.methods.mopso import SwarmSettings
+from mopass.methods.method import Run
 
 
 class _Templates(Problem):
@@ -23,12 +21,8 @@ class _Templates(Problem):
         out["F"], out["G"] = scores[:, :2], scores[:, 2:]
 
 
-def with_pymoo(name: str, run: Run, settings: SwarmSettings) -> list[Template]:
-    encoding, generations = Encoding(run), settings.iterations + 1
-    if name == "nsga2":
-        algorithm = NSGA2(pop_size=settings.population)
-    else:  # the default survival object is shared, and would remember earlier runs
-        algorithm = SPEA2(pop_size=settings.population, survival=SPEA2Survival(normalize=True))
+def with_pymoo(algorithm: Any, run: Run) -> list[Template]:
+    encoding, generations = Encoding(run), run.settings.iterations + 1
     algorithm.setup(_Templates(encoding), termination=("n_gen", generations), seed=run.seed)
     for generation in range(generations):
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a flat front

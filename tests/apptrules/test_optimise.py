@@ -5,8 +5,8 @@ import pytest
 
 import apptrules
 from apptrules import Clinic
-from apptrules.linear_programme import solve_lp
-from apptrules.scenarios import Sample, Session
+from apptrules.engine.simulation import Sample, Session
+from apptrules.methods.times.lp import solve_lp
 from cliniccore.stopping import Deadline
 from clinicopt import published
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import apptrules
 from apptrules import Clinic, InputError
-from apptrules.rules import checked_order
-from apptrules.scenarios import Scenarios, Session
+from apptrules.engine.simulation import Scenarios, Session
+from apptrules.problem.times import checked_order
 from benchmarks.baselines import clinic_simpy
 from cliniccore import sim
 from clinicopt import published

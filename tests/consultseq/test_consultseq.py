@@ -8,9 +8,10 @@ from benchmarks.baselines import hospital_simpy
 from cliniccore import gp, sim
 from clinicopt import published
 from consultseq import CallList, InputError
-from consultseq.explanation import play
-from consultseq.rules import ORDERS, Policy, as_tree
-from consultseq.simulation import Session
+from consultseq.engine.decisions import play
+from consultseq.engine.rules import as_tree
+from consultseq.engine.simulation import Session
+from consultseq.problem.policy import ORDERS, Policy
 
 HOSPITAL = published.general_hospital()
 TABLE = published.table("consultseq_table5")

@@ -51,6 +51,8 @@ def test_a_clash_names_the_time_and_patients():
 
 
 def test_solve_withholds_an_invalid_plan(monkeypatch):
-    monkeypatch.setattr("mdcu.api.appointments_of", lambda *_: [A, replace(B, bed=1)])
+    monkeypatch.setattr(
+        "mdcu.questions.planning_steps.appointments_of", lambda *_: [A, replace(B, bed=1)]
+    )
     with pytest.raises(RuntimeError, match="invalid plan"):
         mdcu.solve(UNIT, PATIENTS)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mdcu
 from cliniccore import milp
 from mdcu import Patient, Unit
-from mdcu.engine.sequences import order_crossover
+from mdcu.engine.decoders import order_crossover
 from tests.mdcu.brute_force import all_plans, booked
 
 EXACT = ("auto", "type-milp", "patient-milp")

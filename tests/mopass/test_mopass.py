@@ -11,11 +11,12 @@ from benchmarks.baselines import breast_clinic_simpy, network_simpy
 from cliniccore import milp, pareto
 from clinicopt import published
 from mopass import InputError, Slot
+from mopass.engine.simulation import Sample, Session
+from mopass.engine.stochastic_model import build_model, visit_minutes
 from mopass.methods.hedging import sequence
+from mopass.methods.method import Method
 from mopass.methods.mopso import pick_by_crowding
-from mopass.simulation import Model, Sample
-from mopass.stochastic import build_model, visit_minutes
-from mopass.template import broken_rules
+from mopass.problem.template import broken_rules
 
 CLINIC = published.breast_clinic()
 MORNING = CLINIC.replace(closes="10:30")
@@ -26,7 +27,7 @@ slot = st.builds(Slot, st.sampled_from(range(0, 90, 10)), st.sampled_from(TYPES)
 @given(st.lists(slot, min_size=1, max_size=12), st.sampled_from([1, 2]), st.sampled_from([0, 0.3]))
 def test_days_equal_simpy(slots, assistants, no_show):
     clinic = published.breast_clinic(assistants).replace(no_show=no_show, closes="10:00")
-    sample, slots = Sample(Model(clinic), 240, 3, 0, "score"), sorted(slots)
+    sample, slots = Sample(Session(clinic), 240, 3, 0, "score"), sorted(slots)
     measures = sample.model.measures(slots, sample.parts[0])
     for day in range(3):
         servers, patients = breast_clinic_simpy.day_of(
@@ -117,7 +118,7 @@ def test_a_search_keeps_to_eligibility_and_the_grid_under_every_uncertainty():
 
 def test_what_fails_on_fresh_days_is_dropped(monkeypatch):
     proposed = [[Slot(0, "follow-up", 1)], [Slot(0, "follow-up", 1), Slot(140, "consult", 2)]]
-    monkeypatch.setattr("mopass.api.auto", lambda *_: proposed)
+    monkeypatch.setattr("mopass.methods.auto.METHOD", Method(lambda run: proposed))
     found = mopass.search(MORNING, sessions=100)
     assert (len(found.front), found.notices) == (
         1,

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 import apptrules
-from apptrules.two_trees import PAPER_METHODS, Training, evolve_two_trees
+from apptrules.methods import PAPER_METHODS, TABLE
+from apptrules.methods.method import Run
 from cliniccore import gp
 from cliniccore.statistics import wilcoxon_greater
 from cliniccore.stopping import Deadline
@@ -52,8 +53,8 @@ def evolved(
 ) -> dict[str, Any]:
     """A paper's method without the yardsticks that `evolve` adds. All meet the same fresh draws."""
     began = time.perf_counter()
-    training = Training([clinic], settings, training_sessions, seed, 1, Deadline(), lambda *_: None)
-    found = evolve_two_trees(method, training)
+    training = Run([clinic], settings, training_sessions, seed, 1, Deadline(), lambda *_: None)
+    found = TABLE[method].find(training)
     seconds, formula = time.perf_counter() - began, gp.to_text(found.winner)
     score = apptrules.evaluate(clinic, formula, sessions=sessions, threads=1)
     measures = {

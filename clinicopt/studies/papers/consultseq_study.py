@@ -9,7 +9,7 @@ from cliniccore import gp
 from clinicopt import published
 from clinicopt.studies.findings import Chart, Exhibit
 from clinicopt.studies.papers import Grid
-from consultseq.paper_gp import PAPER_SETTINGS
+from consultseq.methods.paper import PAPER_SETTINGS
 
 
 class Size(NamedTuple):

@@ -1,0 +1,29 @@
+"""`evaluate`: how one schedule does."""
+
+from collections.abc import Sequence
+
+from apptrules.engine.schedule import Rule, as_schedule
+from apptrules.engine.scoring import SESSIONS, score
+from apptrules.problem.clinic import Clinic
+from apptrules.results.evaluation import Evaluation
+from cliniccore.stopping import Progress
+
+
+def evaluate(
+    clinic: Clinic,
+    rule: Rule,
+    *,
+    order: Sequence[str] | None = None,
+    sessions: int = SESSIONS,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """Simulate one schedule: a rule such as ``"OFFSET(k=5)"``, a formula, times, or a result.
+
+    ``order`` names each appointment's class; by default the classes are spread evenly.
+    """
+    [found], _ = score(
+        clinic, [as_schedule(clinic, rule, order)], sessions, seed, threads, progress
+    )
+    return Evaluation(**dict(found), sessions=sessions, clinic=clinic)

@@ -1,0 +1,20 @@
+"""`replay`: one simulated session, patient by patient."""
+
+from collections.abc import Sequence
+
+from apptrules.engine.replaying import replayed
+from apptrules.engine.schedule import Rule, as_schedule
+from apptrules.problem.clinic import Clinic
+from cliniccore import sim
+
+
+def replay(
+    clinic: Clinic,
+    rule: Rule,
+    *,
+    order: Sequence[str] | None = None,
+    session: int = 1,
+    seed: int = 0,
+) -> sim.Day:
+    """One of the sessions that `evaluate` simulates with this seed, patient by patient."""
+    return replayed(clinic, as_schedule(clinic, rule, order), session, seed)

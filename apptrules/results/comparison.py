@@ -1,0 +1,43 @@
+"""Scored schedules side by side."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from apptrules.engine.score import Score
+from apptrules.problem.clinic import Clinic
+from apptrules.results import plots
+from apptrules.results.evaluation import scores_frame
+from cliniccore.results import Result
+from cliniccore.statistics import Estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+class Comparison(Result):
+    """Schedules on common draws, cheapest first. Savings are against ``baseline``."""
+
+    FORMAT: ClassVar[str] = "apptrules.comparison"
+
+    rules: tuple[Score, ...]
+    baseline: str
+    lead: Estimate | None  # of the first over the second, paired
+    sessions: int
+    clinic: Clinic
+
+    def summary(self) -> str:
+        best = self.rules[0]
+        text = f"{best.name} is cheapest, at {Estimate(best.cost, best.half_width)}"
+        if self.lead is None:
+            return text + "."
+        return f"{text}, ahead of {self.rules[1].name} by {self.lead}."
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per schedule."""
+        return scores_frame(self.rules)
+
+    def plot(self, kind: str = "costs", *, ax: Axes | None = None) -> Axes:
+        """Draw ``costs``, ``waits`` by position, or the ``intervals`` between appointments."""
+        return plots.draw(kind, self.rules, ax)

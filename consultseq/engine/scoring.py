@@ -1,0 +1,123 @@
+"""Scoring calling rules on common draws."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cliniccore import gp, sim
+from cliniccore.errors import whole_number
+from cliniccore.jit import Floats, compiled
+from cliniccore.parallel import threaded
+from cliniccore.sim.draws import MAX_SESSIONS
+from cliniccore.stopping import Progress
+from consultseq.engine.score import ClassWaits, RoomUse, Score
+from consultseq.engine.simulation import FINISH, Candidate, Sample, Session
+from consultseq.problem.policy import CLASSES
+
+SESSIONS, MAX_RULES = 100_000, 100
+_DETAILED_SESSIONS = 4_000
+
+
+def score(
+    session: Session,
+    candidates: Mapping[str, Candidate],
+    sessions: int,
+    seed: int,
+    threads: int | None,
+    progress: Progress | None = None,
+) -> list[Score]:
+    """Each candidate's score, with its paired saving on the first."""
+    whole_number("sessions", sessions, 2, MAX_SESSIONS)
+    models = [(session.simulator(tree), times) for tree, times in candidates.values()]
+
+    def run(block: sim.Block) -> list[sim.Moments]:
+        draws = session.draw(block)
+        tables = [session.run(simulator, times, draws)[0] for simulator, times in models]
+        return [sim.Moments.of(np.vstack([tables[0], table])) for table in tables]
+
+    totals: list[sim.Moments] = []
+    for moments in threaded(run, session.blocks(sessions, seed, "score"), threads):
+        totals = [a + b for a, b in zip(totals, moments, strict=True)] if totals else moments
+        if progress:
+            progress(totals[0].count / sessions, "simulating")
+
+    parts = Sample(session, min(sessions, _DETAILED_SESSIONS), seed, "score", threads).parts
+    details = threaded(lambda model: _details(session, *model, parts), models, threads)
+    scores = []
+    for (name, (tree, _)), paired, (tails, rooms) in zip(
+        candidates.items(), totals, details, strict=True
+    ):
+        own = paired.mean[FINISH + 1 :]
+        cost, slope = session.cost(own)
+        finish = paired.estimate(2 * FINISH + 1)
+        waits = {}
+        for k, patients in enumerate(CLASSES):
+            if own[3 + k] and k in tails:
+                gradient = np.zeros(len(paired.mean))
+                mean = own[k] / own[3 + k]
+                gradient[[FINISH + 1 + k, FINISH + 4 + k]] = np.array([1, -mean]) / own[3 + k]
+                waits[patients] = ClassWaits(mean, paired.half_width(gradient), *tails[k])
+        scores.append(
+            Score(
+                name=name,
+                formula=gp.to_text(tree),
+                cost=cost,
+                half_width=paired.half_width([*slope * 0, *slope]),
+                saving=session.difference(paired),
+                finish=replace(finish, mean=finish.mean - session.hospital.opening),
+                later_finish=paired.estimate(2 * FINISH + 1, minus=FINISH),
+                waits=waits,
+                rooms=rooms,
+            )
+        )
+    return scores
+
+
+def _details(
+    session: Session, simulator: sim.Simulator, times: Floats, parts: Sequence[sim.Draws]
+) -> tuple[dict[int, tuple[float, float, float]], tuple[RoomUse, ...]]:
+    """Each class's tail waits and overtaking, and each room's use."""
+    waits: list[list[Floats]] = [[], [], []]
+    hospital, booked = session.hospital, len(times)
+    passed, busy, queued = np.zeros((2, 3)), *np.zeros((2, 1 + len(hospital.rooms)))
+    open_minutes = sessions = 0.0
+    for draws in parts:
+        measures, (first, second), days = session.run(simulator, times, draws, trace=True)
+        for kept, new in zip(waits, (first[:, :booked], first[:, booked:], second), strict=True):
+            kept.append(new[~np.isnan(new)])
+        passed += _overtaking(days.trace, booked)
+        busy, queued = busy + days.busy.sum(axis=0), queued + days.queued.sum(axis=0)
+        open_minutes += (measures[FINISH] - session.start).sum()
+        sessions += draws.sessions
+    tails = {}
+    for k, sample in enumerate(map(np.concatenate, waits)):
+        if len(sample):
+            p90, p99 = np.quantile(sample, [0.9, 0.99]).tolist()
+            tails[k] = (p90, p99, float(passed[0, k] / passed[1, k]))
+    servers = [("consultation", hospital.doctors), *((r.name, r.servers) for r in hospital.rooms)]
+    return tails, tuple(
+        RoomUse(name, busy[k] / count / (open_minutes or 1), queued[k] / sessions)
+        for k, (name, count) in enumerate(servers)
+    )
+
+
+@compiled
+def _overtaking(trace: Floats, booked: int) -> Floats:
+    """By class: the waits for a doctor in which a later arrival went first, and all the waits."""
+    counts, visits = np.zeros((2, 3)), np.empty((2 * trace.shape[1], 3))
+    for s in range(len(trace)):
+        n = 0
+        for p in range(trace.shape[1]):
+            for position in range(trace.shape[2]):
+                if trace[s, p, position, 1] == 0:
+                    visits[n, 0] = 2 if position else p >= booked
+                    visits[n, 1], visits[n, 2] = trace[s, p, position, 2], trace[s, p, position, 3]
+                    n += 1
+        for a in range(n):
+            overtaken = False
+            for b in range(n):
+                overtaken |= visits[b, 1] > visits[a, 1] and visits[b, 2] < visits[a, 2]
+            counts[0, int(visits[a, 0])] += overtaken
+            counts[1, int(visits[a, 0])] += 1
+    return counts

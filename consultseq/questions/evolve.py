@@ -1,0 +1,104 @@
+"""`evolve`: search for a calling rule, and perhaps for appointment times to go with it."""
+
+from collections.abc import Sequence
+
+from cliniccore import gp
+from cliniccore.clock import format_clock
+from cliniccore.errors import InputError, real_number, whole_number
+from cliniccore.sim.draws import MAX_SESSIONS
+from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
+from consultseq.engine.scoring import SESSIONS, score
+from consultseq.engine.simulation import Sample, Session
+from consultseq.methods import TABLE
+from consultseq.methods.method import Run
+from consultseq.problem.hospital import Hospital
+from consultseq.problem.policy import WEIGHTS, checked_policy
+from consultseq.questions.explain import explain
+from consultseq.results.evolved_rule import EvolvedRule
+
+_STOPPED = "The search was stopped early: this is its best rule so far."
+_NO_SLACK = "No better times were shown to finish in time. A finish_slack of a minute may help."
+_RACE_FACTOR = 4  # the race's sessions over the training's
+_MOST_TRAINING_PATIENTS = 2_000_000
+
+
+def evolve(
+    hospital: Hospital,
+    *,
+    weights: Sequence[float] = WEIGHTS,
+    display: int = 1,
+    max_wait: float | None = None,
+    method: str = "auto",
+    retime: bool = False,
+    grid: int = 5,
+    finish_slack: float = 0,
+    settings: gp.EvolutionSettings | None = None,
+    training_sessions: int = 4_000,
+    sessions: int = SESSIONS,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> EvolvedRule:
+    """Evolve a calling rule, and score it on fresh sessions beside the best stock rule.
+
+    Parameters
+    ----------
+    method
+        ``paper``, or ``auto``, which falls back to the best stock rule unless it clearly beats it.
+    retime, grid
+        With ``auto``, also move the appointments, on a grid of this many minutes.
+    finish_slack
+        Minutes by which new times may delay the mean finish.
+    time_limit
+        Seconds of search. At the limit, or on Ctrl-C, the best rule so far is scored.
+    """
+    chosen = TABLE[method]
+    if retime and ("retime" not in chosen.honours or not hospital.appointments):
+        raise InputError("retime needs the method auto, and appointments to move.")
+    session = Session(hospital, checked_policy(weights, display, max_wait))
+    patients = len(session.times) + sum(spell[2] for spell in session.kinds[1].walk_ins)
+    whole_number(
+        "training_sessions", training_sessions, 2, int(_MOST_TRAINING_PATIENTS / (patients + 1))
+    )
+    whole_number("sessions", sessions, 2, MAX_SESSIONS)
+    whole_number("grid", grid, 1, 240)
+    slack = real_number("finish_slack", finish_slack, 0, 1440)
+
+    with stop_on_interrupt():
+        deadline = Deadline(time_limit)
+        train = Sample(session, training_sessions, seed, "search", threads)
+        race = Sample(session, _RACE_FACTOR * training_sessions, seed, "race", threads)
+        run = Run(
+            train,
+            race,
+            settings or chosen.settings,
+            grid if retime else None,
+            slack,
+            seed,
+            deadline,
+            progress or (lambda done, state: None),
+        )
+        best = chosen.find(run)
+        stopped, seconds = deadline.passed, deadline.elapsed
+
+    run.report(1, "scoring on fresh sessions")
+    pair = {run.baseline: run.stock[run.baseline], "the evolved rule": best}
+    baseline, found = score(session, pair, sessions, seed, threads)
+    moved = hospital.replace(appointments=[format_clock(time) for time in best[1]])
+    return EvolvedRule(
+        **dict(found),
+        size=len(best[0]),
+        times=tuple((best[1] - hospital.opening).tolist()),
+        retimed=moved != hospital,
+        baseline=baseline,
+        explanation=explain(
+            moved, found.formula, weights=weights, display=display, max_wait=max_wait, seed=seed
+        ),
+        method=method,
+        seconds=seconds,
+        policy=session.policy,
+        sessions=sessions,
+        hospital=moved,
+        notices=(_STOPPED,) * stopped + (_NO_SLACK,) * (retime and moved == hospital),
+    )

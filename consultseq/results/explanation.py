@@ -1,0 +1,38 @@
+"""A rule in plain words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from cliniccore.results import Result
+from consultseq.results import plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Explanation(Result):
+    """How a rule's real decisions compare with the fixed orders'."""
+
+    FORMAT: ClassVar[str] = "consultseq.explanation"
+
+    order: str
+    decisions: int
+    agreement: dict[str, float]
+    departures: tuple[str, ...]
+
+    def summary(self) -> str:
+        text = (
+            f"The rule agrees with the fixed order {self.order} on "
+            f"{self.agreement[self.order]:.1%} of {self.decisions:,} real decisions."
+        )
+        return " ".join([text, *self.departures])
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per fixed order."""
+        return pd.DataFrame(self.agreement.items(), columns=["order", "agreement_share"])
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        return plots.agreement(self.agreement, ax)

@@ -1,0 +1,122 @@
+"""Running a method on each goal in turn: due dates, the objective, waiting, and then balance."""
+
+import math
+from dataclasses import dataclass, replace
+
+from cliniccore.settings import Settings
+from mdcu.engine.board import Board
+from mdcu.engine.capacity import Booking
+from mdcu.engine.goal import (
+    Goal,
+    headcount,
+    least_waiting,
+    most_patients,
+    renumbered,
+    values_of,
+)
+from mdcu.engine.instance import Instance
+from mdcu.methods import TABLE
+from mdcu.methods.auto import auto, upper_bound
+from mdcu.methods.fifo import fifo
+from mdcu.methods.method import Run, whole_bound
+
+_BALANCE_SHARE = 0.15  # of the time limit
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A waiting model. The lexicographic one is the deferral one with lambda 0 and epsilon 1."""
+
+    name: str = "ignore"
+    deferral_penalty: float = 0.0
+    keep_capacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Request:
+    """What `solve` is asked for, once checked. ``method`` is a name in the table."""
+
+    method: str
+    objective: str
+    waiting: Waiting
+    balance: tuple[str, ...]
+    settings: Settings | None
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """``capacity`` is the patients booked before waiting is weighed; ``bound`` bounds them."""
+
+    bookings: list[Booking]
+    capacity: int = 0
+    bound: int | None = 0
+    optimal: bool = True
+    value_bound: float | None = 0.0
+    notices: tuple[str, ...] = ()
+
+
+def meet_due_dates(instance: Instance, run: Run) -> Solution:
+    """Book as many as can be of those who are due, and nobody else."""
+    due = [p for p in instance.bookable if instance.needs[p].due]
+    if not due:
+        return Solution([])
+    found = auto(most_patients(instance.only(due)), run, [])
+    met, bound = headcount(found.bookings), min(whole_bound(found.bound or 0), len(due))
+    return Solution(renumbered(found.bookings, due), met, bound, met >= bound)
+
+
+def pursue_goals(request: Request, instance: Instance, run: Run, due: Solution) -> Solution:
+    """``due`` is from `meet_due_dates`; no later stage meets fewer due dates."""
+    if not (chosen := instance.bookable):
+        return Solution([])
+    start = renumbered(due.bookings, {p: k for k, p in enumerate(chosen)})
+    if len(chosen) < len(instance.patients):
+        instance = instance.only(chosen)
+    found = _optimise(
+        request, instance, run.share(1 - _BALANCE_SHARE * bool(request.balance)), start
+    )
+    bookings = found.bookings
+    if request.balance:
+        goal = replace(most_patients(instance), day_cost=int(request.waiting.name != "ignore"))
+        board = Board(goal, run.seed)
+        board.offer(bookings)
+        bookings = board.level(request.balance, run.deadline)
+    return replace(
+        found, bookings=renumbered(bookings, chosen), optimal=found.optimal and due.optimal
+    )
+
+
+def _optimise(request: Request, instance: Instance, run: Run, due: list[Booking]) -> Solution:
+    method, waiting, everyone = TABLE[request.method], request.waiting, len(instance.patients)
+    run = replace(run, settings=request.settings)
+    goal = Goal(instance, values_of(instance, request.objective), least_due=headcount(due))
+    bound = None
+    if request.objective != "patients" and method.thorough:
+        counting = replace(goal, values=values_of(instance, "patients"))
+        bound = upper_bound(counting, run.share(0.15))
+    one_stage = waiting.name == "ignore"
+    first = method.find(goal, run.share(1 if one_stage else 0.5), due)
+    capacity, score = headcount(first.bookings), goal.score(first.bookings)
+    value_bound = score if capacity == everyone else first.bound
+    if value_bound is not None:
+        value_bound = min(value_bound, sum(goal.values))
+        value_bound = max(whole_bound(value_bound) if goal.step == 1 else value_bound, score)
+    optimal = goal.reaches(score, value_bound)
+    if request.objective == "patients":
+        bound = value_bound
+    bookings, notices = first.bookings, first.notices
+
+    if not one_stage:
+        least = math.ceil(waiting.keep_capacity * capacity - 1e-9)
+        if method.thorough:
+            least = max(least, min(capacity, headcount(fifo(instance, skip=True, booked=due))))
+        goal = least_waiting(instance, waiting.deferral_penalty, least, goal.least_due)
+        second = method.find(goal, run, goal.tidied(bookings))
+        optimal = optimal and goal.reaches(goal.score(second.bookings), second.bound)
+        bookings, notices = second.bookings, tuple(dict.fromkeys(notices + second.notices))
+    if method.thorough and headcount(bookings) < everyone:
+        # Equation 4.35 would leave a bed empty rather than add a recent patient.
+        bookings = fifo(instance, skip=True, booked=bookings)
+    most = None if bound is None else min(whole_bound(bound), everyone)
+    return Solution(bookings, capacity, most, optimal, value_bound, notices)

@@ -1,0 +1,1 @@
+"""Who is on duty when, and reading that as wards keep it."""

@@ -1,0 +1,249 @@
+"""The infusion unit: its days and hours, its nurses, and its beds and chairs."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from cliniccore.clock import ClockTime, parse_clock
+from cliniccore.errors import InputError, unknown
+from cliniccore.files import FilePath
+from cliniccore.settings import Date, Settings, Whole, beside_settings
+from cliniccore.tables.options import ColumnNames, Texts
+from mdcu.problem.days import MAX_DAYS, WEEKDAYS, DayName, Weekday, day_name
+from mdcu.problem.roster.reader import read_roster
+from mdcu.problem.roster.shifts import Duty, Shift, duty_of
+
+MAX_NURSES, MAX_BEDS = 200, 1000
+
+
+class Hours(Settings):
+    """A weekday's own hours. A time left out is the unit's usual one."""
+
+    opens: ClockTime | None = None
+    closes: ClockTime | None = None
+
+
+class Unit(Settings):
+    """An infusion day unit over ``days`` calendar days.
+
+    ``beds`` is the thesis's R. With ``same_nurse`` the nurse who starts a treatment also watches
+    and ends it. ``patients_per_nurse`` (beta) caps the infusions that one nurse watches at once.
+    ``closed`` lists weekdays, dates or day numbers. ``roster`` is a file, a DataFrame or `Shift`
+    objects; with it, ``nurses`` can be left out. ``columns`` and ``ignore_columns`` are for reading
+    the unit's waiting lists.
+    """
+
+    nurses: Annotated[Whole, Field(ge=1, le=MAX_NURSES)]
+    beds: Annotated[Whole, Field(ge=0, le=MAX_BEDS)]
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)]
+    opens: ClockTime
+    closes: ClockTime
+    slot_minutes: Annotated[Whole, Field(ge=1, le=240)] = 5
+    same_nurse: bool = True
+    start_date: Date | None = None
+    patients_per_nurse: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    chairs: Annotated[Whole, Field(ge=0, le=MAX_BEDS)] = 0
+    closed: tuple[DayName, ...] = ()
+    hours: dict[Weekday, Hours] = Field(default_factory=dict)
+    roster: tuple[Shift, ...] = Field(default=(), repr=False)
+    columns: ColumnNames = Field(default_factory=dict, repr=False)
+    ignore_columns: Texts = Field(default=(), repr=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        roster = _shifts(values.get("roster", ()), values.get("start_date"))
+        if roster:
+            values.setdefault("nurses", len({shift.nurse.casefold() for shift in roster}))
+        if values.get("chairs"):
+            values.setdefault("beds", 0)
+        super().__init__(**values | {"roster": roster})
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json(exclude={"hours", "columns"}))
+
+    @model_validator(mode="after")
+    def _holds_together(self) -> Self:
+        if not self.places:
+            raise InputError("beds: 0 will not do without chairs. Give the unit one or the other.")
+        for name, hours in {"": Hours(), **self.hours}.items():
+            opens, closes = hours.opens or self.opens, hours.closes or self.closes
+            if parse_clock(closes) - parse_clock(opens) < self.slot_minutes:
+                raise InputError(
+                    f"{name and f'hours.{name}: '}closes ({closes}) must be at least one slot "
+                    f"after opens ({opens}). Use the 24-hour clock."
+                )
+        named = {"closed": self.closed, "hours": self.hours, "roster": [s.day for s in self.roster]}
+        for key, days in named.items():
+            if not self.start_date and any(isinstance(day, str | dt.date) for day in days):
+                raise InputError(f"{key}: weekdays and dates need a start_date. Add it.")
+        if len(self.nurse_names) != self.nurses:
+            raise InputError(
+                f"nurses is {self.nurses}, but the roster names {len(self.nurse_names)}. "
+                "Leave nurses out."
+            )
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some settings changed."""
+        kept = {key: getattr(self, key) for key in type(self).model_fields}
+        if roster := _shifts(changes.get("roster", ()), (kept | changes)["start_date"]):
+            changes["roster"] = roster
+            del kept["nurses"]
+        return type(self)(**kept | changes)
+
+    def with_nurse_off(self, nurse: str | int, days: Any = None) -> Self:
+        """A copy in which a nurse is off on these dates, weekdays or day numbers, or on all."""
+        name = str(nurse).strip()
+        if name.casefold() not in {known.casefold() for known in self.nurse_names}:
+            raise InputError(unknown("nurse", nurse, self.nurse_names))
+        days = [days] if isinstance(days, str | int | dt.date) else days
+        chosen = None if days is None else {day_name(day) for day in days}
+        for day in chosen or ():
+            if not any(day in self._names_of(k) for k in range(1, self.days + 1)):
+                raise InputError(f"{day} is not among the unit's {self.days} days. Correct it.")
+        absent = [
+            Shift(nurse=name, day=self.date_of(day) or day, off=True)
+            for day in range(1, self.days + 1)
+            if chosen is None or chosen.intersection(self._names_of(day))
+        ]
+        usual = self.roster or [Shift(nurse=name) for name in self.nurse_names]
+        return self.replace(roster=[*usual, *absent])
+
+    @property
+    def places(self) -> int:
+        """Beds and chairs."""
+        return self.beds + self.chairs
+
+    @property
+    def opening(self) -> int:
+        """The usual opening time, in minutes after midnight."""
+        return int(parse_clock(self.opens))
+
+    @property
+    def open_minutes(self) -> int:
+        """The length of a usual day."""
+        return int(parse_clock(self.closes)) - self.opening
+
+    def opening_on(self, day: int) -> int:
+        """A day's opening time, in minutes after midnight."""
+        return self._calendar.get(day, (self.opening, 0))[0]
+
+    def open_minutes_on(self, day: int) -> int:
+        """A day's length; 0 if it is closed, or not one of the unit's days."""
+        return self._calendar.get(day, (0, 0))[1]
+
+    def date_of(self, day: int) -> dt.date | None:
+        """The date of a day counted from 1, if the unit has a ``start_date``."""
+        return self.start_date and self.start_date + dt.timedelta(days=day - 1)
+
+    def day_of(self, date: dt.date | int | str) -> int:
+        """The day number of a date. A day number is returned as it is."""
+        if isinstance(date, str) and isinstance(date := day_name(date), str):
+            raise InputError(f"{date} is no single day. Give a date or a day number.")
+        if not isinstance(date, dt.date):
+            return date
+        date = date.date() if isinstance(date, dt.datetime) else date
+        if self.start_date is None:
+            raise InputError(f"the date {date} needs a start_date in the unit. Add it.")
+        return (date - self.start_date).days + 1
+
+    @cached_property
+    def nurse_names(self) -> tuple[str, ...]:
+        """Nurse 1, nurse 2 and so on, in the order that the roster first names them."""
+        if not self.roster:
+            return tuple(str(number) for number in range(1, self.nurses + 1))
+        names: dict[str, str] = {}
+        for shift in self.roster:
+            names.setdefault(shift.nurse.casefold(), shift.nurse)
+        numbers = [str(number) for number in range(1, len(names) + 1)]
+        return tuple(numbers if set(names) == set(numbers) else names.values())
+
+    def skills_of(self, nurse: int) -> frozenset[str]:
+        """The skills that any of a nurse's rows gives."""
+        return self._skills[nurse - 1]
+
+    def duty_of(self, nurse: int, day: int) -> Duty:
+        """A nurse's shifts and breaks on a day."""
+        minutes = self.open_minutes_on(day)
+        if not self.roster:
+            return Duty(((0, minutes),) if minutes else (), ())
+        today = self._rows_for(nurse, day)
+        eve = self._rows_for(nurse, day - 1) if self._has_nights else []
+        return duty_of(today, eve, self.opening_on(day), minutes)
+
+    def _rows_for(self, nurse: int, day: int) -> list[Shift]:
+        rows, names = self._rows[nurse - 1], self._names_of(day)
+        dated = [row for name in names[:2] for row in rows.get(name, ())]
+        weekly = [row for name in names[2:] for row in rows.get(name, ())]
+        return dated or weekly or rows.get(None, [])
+
+    @cached_property
+    def _has_nights(self) -> bool:
+        return any(row.start and row.end and row.end < row.start for row in self.roster)
+
+    def _names_of(self, day: int) -> list[Any]:
+        """A day's number, then its date and weekday if they are known."""
+        date = self.date_of(day)
+        return [day, date, WEEKDAYS[date.weekday()]] if date else [day]
+
+    @cached_property
+    def _calendar(self) -> dict[int, tuple[int, int]]:
+        calendar, closed = {}, set(self.closed)
+        for day in range(1, self.days + 1):
+            names = self._names_of(day)
+            hours = self.hours.get(names[-1], Hours())
+            opens, closes = hours.opens or self.opens, hours.closes or self.closes
+            opening = int(parse_clock(opens))
+            minutes = 0 if closed.intersection(names) else int(parse_clock(closes)) - opening
+            calendar[day] = (opening, minutes)
+        return calendar
+
+    @cached_property
+    def _rows(self) -> list[dict[Any, list[Shift]]]:
+        by_nurse: dict[str, dict[Any, list[Shift]]] = {
+            name.casefold(): defaultdict(list) for name in self.nurse_names
+        }
+        for shift in self.roster:
+            by_nurse[shift.nurse.casefold()][shift.day].append(shift)
+        return [dict(rows) for rows in by_nurse.values()]
+
+    @cached_property
+    def _skills(self) -> list[frozenset[str]]:
+        return [
+            frozenset(skill for rows in of.values() for row in rows for skill in row.skills)
+            for of in self._rows
+        ]
+
+
+def _shifts(roster: Any, start_date: Any) -> tuple[Shift, ...]:
+    if isinstance(roster, str | PathLike) or hasattr(roster, "columns"):
+        roster = {"file": roster}
+    if isinstance(roster, Mapping):
+        if "file" not in roster:
+            raise InputError('roster: give its file, like roster = "roster.csv".')
+        options = {"start_date": start_date, **roster}
+        file = options.pop("file")
+        source = file if hasattr(file, "columns") else beside_settings(str(file))
+        if "source" in options:
+            raise InputError("roster: unknown setting 'source'. Remove it.")
+        return read_roster(source, **options)
+    if not isinstance(roster, list | tuple):
+        raise InputError("roster: give a file, a DataFrame or a list of shifts.")
+    shifts = []
+    for number, row in enumerate(roster, start=1):
+        try:
+            shifts.append(Shift(**row) if isinstance(row, Mapping) else row)
+        except InputError as error:
+            raise InputError(f"roster.#{number}: {error}") from None
+        if not isinstance(shifts[-1], Shift):
+            raise InputError(f"roster.#{number}: this is no shift. Give it a nurse and times.")
+    return tuple(shifts)
+
+
+def read_unit(path: FilePath) -> Unit:
+    """Read a unit from a TOML file."""
+    return Unit.from_toml(path)

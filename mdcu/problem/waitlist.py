@@ -1,0 +1,202 @@
+"""The patients who wait for treatment."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, cast
+
+from cliniccore.clock import format_clock, parse_clock
+from cliniccore.errors import InputError, listing, real_number, shown, unknown, whole_number
+from cliniccore.tables.headings import key
+from cliniccore.wording import counted
+from mdcu.problem.days import MAX_DAYS
+from mdcu.problem.roster.shifts import skill_names
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+MAX_PATIENTS = 200_000
+MAX_MINUTES = 1_000_000
+MAX_DAYS_WAITED = 20_000
+MAX_PRIORITY = 10_000
+_PLACES = {"bed": "bed", "chair": "chair", "recliner": "chair", "any": None, "either": None}
+DURATIONS = ("infusion_minutes", "setup_minutes", "finish_minutes")
+
+
+@dataclass(frozen=True)
+class Patient:
+    """One treatment to book. Set-up and finishing (pi 1 and pi 3) default to one slot each.
+
+    ``requested`` is a date, or a day number counted back from the plan's start: -1 is the eve.
+    ``earliest`` and ``due`` are dates or day numbers, and bound the day of the first visit.
+    ``priority`` is a weight: higher counts for more. ``place`` is ``bed``, ``chair`` or None for
+    either. A course has ``visits`` that are ``gap_days`` apart: one number, or one for each gap.
+
+    On the earliest day the visit starts at ``earliest_time`` or later, and on the due day at
+    ``due_time`` or sooner; a datetime sets both the day and the time. ``details`` are copied into
+    the plan's tables.
+    """
+
+    patient: str
+    infusion_minutes: float
+    setup_minutes: float | None = None
+    finish_minutes: float | None = None
+    treatment: str | None = None
+    requested: dt.date | int | None = None
+    earliest: dt.date | int | None = None
+    due: dt.date | int | None = None
+    priority: float | None = None
+    place: str | None = None
+    skills: Sequence[str] = ()
+    visits: int = 1
+    gap_days: Sequence[int] | int = ()
+    earliest_time: str | None = None
+    due_time: str | None = None
+    details: Mapping[str, str] | None = field(default=None, hash=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.patient, str) or not self.patient.strip():
+            raise InputError(f"patient is {shown(self.patient)}; give an identifier as text.")
+        for name in DURATIONS:
+            if name == "infusion_minutes" or getattr(self, name) is not None:
+                self._set(name, real_number(name, getattr(self, name), 0, MAX_MINUTES))
+        if self.infusion_minutes == self.setup_minutes == self.finish_minutes == 0:
+            raise InputError("all three durations are 0; give the treatment a length.")
+        self._check_times()
+        self._check_days()
+        self._check_course()
+        if self.priority is not None:
+            self._set("priority", real_number("priority", self.priority, 0, MAX_PRIORITY))
+        if self.place is not None:
+            if str(self.place).casefold() not in _PLACES:
+                raise InputError(unknown("place", self.place, _PLACES))
+            self._set("place", _PLACES[self.place.casefold()])
+        self._set("skills", skill_names(self.skills) if self.skills else ())
+        if self.details is not None:
+            if not isinstance(self.details, Mapping):
+                raise InputError(f"details is {shown(self.details)}; give texts by their headings.")
+            self._set("details", {str(name): str(text) for name, text in self.details.items()})
+
+    def _check_times(self) -> None:
+        """A time with seconds is rounded to the safe side."""
+        for name, whole in (("earliest", math.ceil), ("due", math.floor)):
+            day, given = getattr(self, name), getattr(self, f"{name}_time")
+            times = {whole(parse_clock(given))} if given is not None else set()
+            if isinstance(day, dt.datetime) and day.time() != dt.time():
+                times.add(whole(parse_clock(day)))
+            if len(times) > 1:
+                raise InputError(f"{name} and {name}_time give different times. Keep one.")
+            if times and day is None:
+                raise InputError(f"{name}_time is a time on the day {name}. Give that day too.")
+            self._set(f"{name}_time", format_clock(times.pop()) if times else None)
+
+    def _check_days(self) -> None:
+        for name, latest in (
+            ("requested", 0),
+            ("earliest", MAX_DAYS_WAITED),
+            ("due", MAX_DAYS_WAITED),
+        ):
+            day = getattr(self, name)
+            if isinstance(day, dt.datetime):
+                self._set(name, day.date())
+            elif not isinstance(day, dt.date | None):
+                self._set(name, whole_number(name, day, -MAX_DAYS_WAITED, latest))
+        first, due = cast(tuple[Any, Any], (self.earliest, self.due))
+        if first is not None and type(first) is type(due) and first > due:
+            raise InputError(f"earliest ({first}) is after due ({self.due}). Correct one of them.")
+        if (
+            first is not None
+            and first == due
+            and (self.earliest_time or "") > (self.due_time or "24:00")
+        ):
+            raise InputError(
+                f"earliest ({self.earliest_time}) is after due ({self.due_time}) on the same day. "
+                "Correct one of them."
+            )
+
+    def _check_course(self) -> None:
+        self._set("visits", whole_number("visits", self.visits, 1, MAX_DAYS))
+        given = self.gap_days if isinstance(self.gap_days, list | tuple) else [self.gap_days]
+        gaps = tuple(whole_number("gap_days", gap, 1, MAX_DAYS) for gap in given)
+        if len(gaps) == 1 and self.visits > 1:
+            gaps *= self.visits - 1
+        if len(gaps) != self.visits - 1:
+            raise InputError(
+                f"visits is {self.visits}, and gap_days has {counted(len(gaps), 'number')}. Give "
+                "a course its visits, and one gap or one for each interval between them."
+            )
+        self._set("gap_days", gaps)
+
+    @property
+    def gaps(self) -> tuple[int, ...]:
+        """The days from each visit to the next."""
+        return cast(tuple[int, ...], self.gap_days)
+
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True, repr=False)
+class Waitlist:
+    """Patients in list order, with any notices from reading them."""
+
+    patients: tuple[Patient, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "patients", tuple(self.patients))
+        if not all(isinstance(patient, Patient) for patient in self.patients):
+            raise InputError("a waiting list holds mdcu.Patient objects; or pass a DataFrame.")
+        if len(self.patients) > MAX_PATIENTS:
+            raise InputError(
+                f"the waiting list has {len(self.patients):,} patients; the limit is "
+                f"{MAX_PATIENTS:,}. Split it."
+            )
+        repeated = [n for n, k in Counter(p.patient for p in self.patients).items() if k > 1]
+        if repeated:
+            raise InputError(f"listed twice: {listing(repeated)}. Give each its own identifier.")
+
+    def __len__(self) -> int:
+        return len(self.patients)
+
+    def __repr__(self) -> str:
+        return f"<Waitlist: {len(self)} patients>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per patient, in the form that `read_waitlist` reads."""
+        import pandas as pd
+
+        rows = [
+            vars(p)
+            | {
+                "skills": "; ".join(p.skills) or None,
+                "visits": p.visits if p.gaps else None,
+                "gap_days": " ".join(map(str, p.gaps)) or None,
+            }
+            for p in self.patients
+        ]
+        names = [f.name for f in fields(Patient) if f.name != "details"]
+        frame = pd.DataFrame(rows, columns=names)
+        empty = [name for name in names[2:] if frame[name].isna().all()]
+        return with_details(frame.drop(columns=empty), self, names)
+
+
+def with_details(frame: pd.DataFrame, waitlist: Waitlist, reserved: Iterable[str]) -> pd.DataFrame:
+    """Add each ``patient``'s details to a table. A heading that is ``reserved`` is marked."""
+    import pandas as pd
+
+    details = {p.patient: p.details for p in waitlist.patients if p.details}
+    taken, added = {*map(key, reserved), *map(key, frame.columns)}, {}
+    for heading in dict.fromkeys(heading for own in details.values() for heading in own):
+        name = heading
+        while key(name) in taken:
+            name += " (list)"
+        taken.add(key(name))
+        texts = [details.get(patient, {}).get(heading) or None for patient in frame["patient"]]
+        added[name] = pd.Series(texts, frame.index, dtype=object)
+    return pd.concat([frame, pd.DataFrame(added)], axis="columns") if added else frame

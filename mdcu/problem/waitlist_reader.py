@@ -1,0 +1,205 @@
+"""Reading a waiting list from a table."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import fields
+from os import PathLike
+from typing import Any, TypeAlias
+
+from cliniccore.clock import format_clock
+from cliniccore.errors import InputError, listing, shown
+from cliniccore.tables import ReadOptions, Source, Table, strict
+from cliniccore.tables.durations import unit_in
+from cliniccore.tables.headings import Wanted, key, words
+from cliniccore.tables.options import with_saved_columns
+from cliniccore.tables.reader import near_miss, others, read_wanted
+from cliniccore.tables.strict import Doubt, mostly_times
+from cliniccore.wording import rows_named
+from mdcu.problem.unit import Unit
+from mdcu.problem.waitlist import DURATIONS, MAX_PATIENTS, Patient, Waitlist
+
+WaitlistLike: TypeAlias = "Waitlist | Iterable[Patient] | Source"
+
+_UNIT = r"(in )?(m|mins?|minutes|h|hrs?|hours|hh? mm)"
+_LENGTH = rf"((duration|length)( {_UNIT})?|(time )?{_UNIT})"
+_NUMBER = r" ?(id|no|num|number|ref|identifier)"
+USUAL = {
+    "patient": [
+        rf"(patient|pt){_NUMBER}",
+        rf"(pat |patient )?mrn( id)?|(hospital|medical record){_NUMBER}",
+        rf"nhs{_NUMBER}",
+        "id",
+        "(patient )?name",
+    ],
+    "infusion_minutes": [
+        rf"infusion ({_LENGTH}|time)",
+        rf"(treatment )?(duration|length)( {_UNIT})?|(treatment (time )?)?(mins|minutes|hours)",
+    ],
+    "setup_minutes": [rf"set ?up {_LENGTH}"],
+    "finish_minutes": [rf"finish(ing)? {_LENGTH}"],
+    "requested": [r"request(ed)? (date|on)|date (requested|of request)"],
+    "earliest": [
+        r"earliest( possible)?( start)?( date| day)?|earliest treatment date|available from"
+        r"|(not before|ready) date|ready from"
+    ],
+    "due": [
+        r"due( by)? (date|day)|due (by|on)|date due|deadline( date)?|latest( possible)?( start)? "
+        r"(date|day)|latest start|(must )?(start|treat) by( date)?"
+    ],
+    "place": [r"(bed (or )?chair|chair (or )?bed)"],
+    "skills": [r"(required|nurse) skills?|skills? (required|needed)"],
+    "visits": [r"(number|no|num) (of )?visits"],
+    "gap_days": [r"days between( visits)?"],
+}
+_YES = ("y", "yes", "true", "1")
+_DOUBTS = (
+    Doubt(r"\b(finish|end|done|leave|out) (by|before)\b"),
+    Doubt(r"\bnot? (before|earlier)\b", "earliest", lambda cells: _dates(cells)),
+    Doubt(r"\bnot? (after|later)\b", "due", lambda cells: _dates(cells)),
+    Doubt(r"\bnot? (before|after|earlier|later)\b|\b(earliest|latest)( start)? time$"),
+    Doubt(
+        r"\b(due|deadline|breach|target)\b|^latest( appointment| treatment)?( date| day)?$"
+        r"|\b(start|treat|book|see|schedule|needed|required|give)\w* (by|before)\b",
+        "due",
+        mostly_times,
+    ),
+    Doubt(
+        r"\b(earliest|ready|available)\b|\b(start|book)\w* (after|from)\b", "earliest", mostly_times
+    ),
+    Doubt(r"\b(unavailable|not available|cannot attend|can t attend|(days?|dates?) to avoid)\b"),
+    Doubt(r"\b(needs?|requires?) (a )?bed\b|\bbed (needed|required|only)\b", "place"),
+    Doubt(r"\bskills?\b", "skills"),
+    Doubt(r"\b(suspended|hold) (until|to)\b", "earliest", mostly_times),
+    Doubt(r"\b(suspended|on hold)\b", None, lambda cells: any(words(c) in _YES for c in cells)),
+    Doubt(r"^due (in |within )?(weeks|days)$|^due (in|within)$"),
+)
+_GONE = r"(removed|suspended|cancell?ed|deceased|died|on hold|withdrawn)( \w+)?"
+_MOST_HOURS = 12  # a list whose lengths are all this small may be in hours
+_PERHAPS = {
+    "requested": r"\b(referr(al|ed)|added|listed)\b.*date|date.*(referr|added|listed)",
+    "visits": r"\b(doses|cycles|sessions)\b",
+    "gap_days": r"\b(frequency|interval)\b",
+    "setup_minutes": r"\bpre ?med.* min",
+    "finish_minutes": r"\b(observation|flush)\b.* min",
+}
+_NAMES = [field.name for field in fields(Patient) if field.name != "details"]
+_WANTED = Wanted(_NAMES[:2], _NAMES[2:], USUAL)
+_IF_BLANK = dict.fromkeys(DURATIONS[1:], "one slot") | {
+    "requested": "no wait so far",
+    "priority": "1",
+}
+
+
+def _dates(cells: list[Any]) -> bool:
+    return mostly_times(cells) and not all(
+        re.match(r"\d\d?[:.h]\d\d\b(?!\.)", str(c)) for c in cells
+    )
+
+
+def read_waitlist(source: Source, **options: Any) -> Waitlist:
+    """Read a waiting list from CSV, a workbook or a DataFrame. An error names every faulty row.
+
+    ``options`` are those of `cliniccore.tables.ReadOptions`, such as ``columns`` and ``sheet``.
+    Columns that the plan has no use for become each patient's ``details``.
+    """
+    reading = ReadOptions(**options)
+    named = dict(reading.columns)
+    if hours := named.pop("infusion_hours", None):
+        reading = reading.replace(columns=named | {"infusion_minutes": hours})
+    table = read_wanted(source, _WANTED, reading, most_rows=MAX_PATIENTS)
+    strict.ask_about(table, _WANTED, _DOUBTS, _GONE)
+    strict.blank_nulls(table, _NAMES[2:])
+    details, patients = others(table), []
+    with strict.all_faults(table, _WANTED) as faults:
+        columns = _columns(table, in_hours=bool(hours))
+        for index, row in enumerate(table.rows):
+            if row not in faults.rows:
+                own = {heading: cells[index] or "" for heading, cells in details.items()}
+                with faults.in_row(row):
+                    values = {name: cells[index] for name, cells in columns.items()}
+                    patients.append(Patient(**values, details=own or None))
+
+    if "infusion_minutes" not in reading.columns:
+        _ask_if_hours(table, [patient.infusion_minutes for patient in patients])
+    for column, meaning in _IF_BLANK.items():
+        blank = [row for row, v in zip(table.rows, columns[column], strict=True) if v is None]
+        if column in table and blank:
+            table.notices.append(
+                f"{table.name}: {column} is empty in {rows_named(blank)}; taken as {meaning}."
+            )
+    if details:
+        table.notices.append(
+            f"{table.name}: not used in planning, but copied into the plan's tables: "
+            f"{listing([*map(repr, details)], 20)}."
+        )
+    table.notices += filter(None, (_hint(heading, table) for heading in details))
+    return Waitlist(tuple(patients), tuple(table.notices))
+
+
+def _ask_if_hours(table: Table, lengths: list[float]) -> None:
+    heading = table._headings["infusion_minutes"]
+    if (
+        lengths
+        and max(lengths) <= _MOST_HOURS
+        and not unit_in(heading)
+        and key(heading) != key(DURATIONS[0])
+    ):
+        raise InputError(
+            f"{table.name}: {heading!r} is never above {max(lengths):g}. If it is in hours, set "
+            f"{_WANTED.naming({'infusion_hours': heading})}; if in minutes, name it as "
+            "infusion_minutes."
+        )
+
+
+def _columns(table: Table, *, in_hours: bool) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {name: strict.minutes(table, name) for name in DURATIONS[1:]}
+    unit = "hours" if in_hours else None
+    columns["infusion_minutes"] = strict.minutes(table, "infusion_minutes", unit)
+    columns["patient"] = table.filled("patient", table.texts("patient"))
+    table.filled("infusion_minutes", columns["infusion_minutes"])
+    columns["priority"], columns["requested"] = table.numbers("priority"), table.days("requested")
+    columns |= {name: table.texts(name) for name in ("treatment", "place", "skills")}
+    for name in ("earliest", "due"):
+        columns[name] = table.dated(name)
+        times = table.timed(f"{name}_time", whole_hours=True)
+        columns[f"{name}_time"] = [time and format_clock(time[1], seconds=True) for time in times]
+        for index, (day, time) in enumerate(zip(columns[name], times, strict=True)):
+            if time and time[0] and time[0] != day:
+                strict.fault(table, index, f"{name}_time", f"its date is not {name}. Remove it.")
+    columns["visits"] = [1 if n is None else n for n in table.whole_numbers("visits")]
+    columns["gap_days"] = [_gaps(text) for text in table.texts("gap_days")]
+    if re.search(r"\b(weeks?|wks?)\b", words(table._headings.get("gap_days", ""))):
+        table._note("gap_days", "read as weeks, as its heading says")
+        weeks = columns["gap_days"]
+        columns["gap_days"] = [[7 * g if isinstance(g, int) else g for g in own] for own in weeks]
+    first_row: dict[str, int] = {}
+    for index, (row, name) in enumerate(zip(table.rows, columns["patient"], strict=True)):
+        if name is not None and first_row.setdefault(name, row) != row:
+            problem = f"{shown(name)} is also in row {first_row[name]}. Remove or rename one."
+            strict.fault(table, index, "patient", problem)
+    return columns
+
+
+def _gaps(text: str | None) -> list[int | str]:
+    """Gaps such as ``7`` or ``1 1 5``. What is no whole number is left for `Patient` to refuse."""
+    parts = re.split(r"[;/\s]+|,\s+", re.sub(r"^(\d+)[.,]0+$", r"\1", text)) if text else []
+    return [int(part) if re.fullmatch(r"\d{1,9}", part) else part for part in parts]
+
+
+def _hint(heading: str, table: Table) -> str:
+    """A notice for a column that may be one of ours, but states no rule."""
+    for name, pattern in _PERHAPS.items():
+        if name not in table and re.search(pattern, words(heading)):
+            hint = f" If it is {name!r}, say so with {_WANTED.naming({name: heading})}."
+            break
+    else:
+        hint = near_miss(heading, table, _WANTED)
+    return hint and f"{table.name}: the column {heading!r} is not used.{hint}"
+
+
+def as_waitlist(source: WaitlistLike, unit: Unit) -> Waitlist:
+    if isinstance(source, Waitlist):
+        return source
+    if isinstance(source, str | PathLike) or hasattr(source, "columns"):
+        return read_waitlist(source, **with_saved_columns(unit, {}))
+    return Waitlist(tuple(source))

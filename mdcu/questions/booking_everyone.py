@@ -1,0 +1,59 @@
+"""Whether a unit can book everyone on a list, and the least of something with which it can."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mdcu.engine.goal import headcount, most_patients
+from mdcu.engine.instance import build_instance
+from mdcu.methods.auto import auto
+from mdcu.methods.goals_in_order import Solution
+from mdcu.methods.method import Run, whole_bound
+from mdcu.problem.unit import Unit
+from mdcu.problem.waitlist import Waitlist
+from mdcu.questions.planning_steps import verify, written_up
+from mdcu.questions.solve_options import request_for
+from mdcu.results.plan import Plan
+
+_SHARE = 0.3  # of the time left; only the few trials near the answer use all of theirs
+
+
+class Trial(NamedTuple):
+    """A plan that books everyone; or none, and whether it is proven that none exists."""
+
+    plan: Plan | None
+    proven: bool
+
+
+def clear(unit: Unit, listed: Waitlist, run: Run) -> Trial:
+    instance, everyone = build_instance(unit, listed), len(listed)
+    if len(instance.bookable) < everyone:
+        return Trial(None, True)
+    found = auto(most_patients(instance), run.share(_SHARE), [], wanted=everyone)
+    if headcount(found.bookings) < everyone:
+        return Trial(None, whole_bound(found.bound or 0) < everyone)
+    request = request_for(listed, objective="patients", waiting="ignore")
+    solution = Solution(found.bookings, everyone, everyone, True, everyone)
+    plan = written_up(request, instance, listed, solution, run)
+    verify(unit, listed, plan.appointments, ())
+    return Trial(plan, True)
+
+
+class Edge(NamedTuple):
+    """The last count that clears, with its plan, and the nearest that is proven not to."""
+
+    reached: int
+    plan: Plan | None
+    impossible: int
+
+
+def edge(trial: Callable[[int], Trial], good: int, plan: Plan | None, bad: int) -> Edge:
+    """Bisect between a count that clears, by ``plan``, and one that cannot, in either order."""
+    impossible = bad
+    while abs(good - bad) > 1:
+        middle = (good + bad) // 2
+        found = trial(middle)
+        if found.plan:
+            good, plan = middle, found.plan
+        else:
+            bad, impossible = middle, middle if found.proven else impossible
+    return Edge(good, plan, impossible)

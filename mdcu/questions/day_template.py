@@ -1,0 +1,84 @@
+"""`day_template`: a reusable day of starts by length class, in proportion to the demand."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cliniccore.errors import InfeasibleError, listing, real_number, whole_number
+from cliniccore.stopping import Progress, stop_on_interrupt
+from mdcu.engine.length_classes import length_classes, placeholders, turns_of
+from mdcu.methods.warm_up import compile_kernels
+from mdcu.problem.mix import MixLike, as_mix
+from mdcu.problem.unit import Unit
+from mdcu.problem.waitlist import Waitlist
+from mdcu.questions.booking_everyone import clear, edge
+from mdcu.questions.planning_steps import new_run
+from mdcu.questions.solve import solve
+from mdcu.results.day_template import DayTemplate, LengthClass
+
+if TYPE_CHECKING:
+    pass
+
+
+def day_template(
+    unit: Unit,
+    mix: MixLike,
+    *,
+    day: int | dt.date | None = None,
+    classes: Sequence[int] | None = None,
+    time_limit: float = 30,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> DayTemplate:
+    """Fill one day with as many starts as it holds, in the proportions of a demand mix.
+
+    Parameters
+    ----------
+    mix
+        A waiting list; a table of treatments with a ``share`` column; or shares by infusion time.
+    day
+        The day whose hours and roster apply; by default the first that is open.
+    classes
+        The longest treatment of each class, in minutes from set-up to finishing.
+    """
+    is_open = (k for k in range(1, unit.days + 1) if unit.open_minutes_on(k))
+    day = next(is_open, 1) if day is None else whole_number("day", unit.day_of(day), 1, unit.days)
+    alone = unit.replace(days=day, closed=[*unit.closed, *range(1, day)])
+    treatments, notices = as_mix(mix, unit)
+    shares = length_classes(treatments, classes, unit.slot_minutes)
+    examples = placeholders(list(shares), unit.slot_minutes)
+    for example in examples:
+        for left in solve(alone, [example], time_limit=0).unscheduled:
+            raise InfeasibleError(
+                f"the class {left.patient} fits nowhere on day {day}: {left.reason}."
+            )
+    weights = [share / sum(shares.values()) for share in shares.values()]
+    turns = turns_of(weights, [shape.length for shape in shares], alone)
+
+    def demand(count: int) -> Waitlist:
+        chosen = enumerate(turns[:count], start=1)
+        return Waitlist(tuple(replace(examples[k], patient=f"#{number}") for number, k in chosen))
+
+    compile_kernels("auto")
+    with stop_on_interrupt():
+        run = new_run(Waitlist(), real_number("time_limit", time_limit, 0), seed, "highs", progress)
+        found = edge(lambda count: clear(alone, demand(count), run), 0, None, len(turns) + 1)
+    assert found.plan  # any one class fits
+    counts = Counter(turns[: found.reached])
+    if rare := [example.patient for k, example in enumerate(examples) if not counts[k]]:
+        notices += (f"Too rare for a start on every day, so book by hand: {listing(rare)}.",)
+    return DayTemplate(
+        classes=tuple(
+            LengthClass(
+                examples[k].patient, shape.length * unit.slot_minutes, weights[k], counts[k]
+            )
+            for k, shape in enumerate(shares)
+        ),
+        bound=found.impossible - 1,
+        notices=notices,
+        plan=found.plan,
+    )

@@ -1,0 +1,80 @@
+"""`least_staffing`: the fewest nurses, and beds, that book everyone."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cliniccore.errors import InfeasibleError, InputError, listing, real_number
+from cliniccore.stopping import Progress, stop_on_interrupt
+from mdcu.methods.method import Run
+from mdcu.methods.warm_up import compile_kernels
+from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit
+from mdcu.problem.unit_changes import with_nurses
+from mdcu.problem.waitlist import Waitlist
+from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
+from mdcu.questions.booking_everyone import Edge, Trial, clear, edge
+from mdcu.questions.planning_steps import new_run
+from mdcu.questions.solve import solve
+from mdcu.results.staffing import Staffing
+
+if TYPE_CHECKING:
+    pass
+
+
+def least_staffing(
+    unit: Unit,
+    waitlist: WaitlistLike,
+    *,
+    time_limit: float = 60,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Staffing:
+    """The fewest nurses who can book everyone. Beds are added only if no number of nurses can."""
+    listed = as_waitlist(waitlist, unit)
+    if not listed.patients:
+        raise InputError("the waiting list is empty, so there is nothing to clear.")
+    compile_kernels("auto")
+    with stop_on_interrupt():
+        run = new_run(listed, real_number("time_limit", time_limit, 0), seed, "highs", progress)
+        enough = Edge(unit.beds, clear(unit, listed, run).plan, unit.beds - 1)
+        enough = enough if enough.plan else _least_beds(unit, listed, run)
+        beds, plan = enough.reached, enough.plan
+        assert plan
+        roomy = unit.replace(beds=beds)
+        found = edge(lambda n: clear(with_nurses(roomy, n), listed, run), plan.unit.nurses, plan, 0)
+    return Staffing(
+        nurses=found.reached,
+        nurses_bound=found.impossible + 1,
+        beds=beds,
+        beds_bound=enough.impossible + 1,
+        unit=unit,
+        plan=found.plan or plan,
+        notices=plan.notices,
+    )
+
+
+def _least_beds(unit: Unit, listed: Waitlist, run: Run) -> Edge:
+    """The fewest beds, from today's up, that clear the list when nurses are not short."""
+
+    def well_staffed(beds: int) -> Unit:
+        nurses = unit.nurses * bool(unit.roster) + beds + unit.chairs
+        return with_nurses(unit.replace(beds=beds), min(max(nurses, unit.nurses), MAX_NURSES))
+
+    impossible = [unit.beds - 1]
+
+    def trial(beds: int) -> Trial:
+        found = clear(well_staffed(beds), listed, run)
+        if found.proven and not found.plan:
+            impossible.append(beds)
+        return found
+
+    short, beds, most = unit.beds - 1, unit.beds, min(unit.beds + len(listed), MAX_BEDS)
+    while not (plan := trial(beds).plan):
+        if beds == most:
+            ample = solve(well_staffed(beds), listed, time_limit=0, allow_missed=True)
+            left = [f"{one.patient} ({one.reason})" for one in ample.unscheduled]
+            raise InfeasibleError(
+                f"no number of nurses and beds clears the list: {listing(left, 5)}."
+            )
+        short, beds = beds, min(2 * beds + 1, most)
+    return edge(trial, beds, plan, short)._replace(impossible=max(impossible))

@@ -1,0 +1,82 @@
+"""`solve`: schedule a waiting list."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from cliniccore.errors import InputError, real_number
+from cliniccore.settings import Settings
+from cliniccore.stopping import Progress, stop_on_interrupt
+from mdcu.engine.instance import build_instance
+from mdcu.methods import TABLE
+from mdcu.methods.goals_in_order import pursue_goals
+from mdcu.methods.warm_up import compile_kernels
+from mdcu.problem.unit import Unit
+from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
+from mdcu.questions.planning_steps import due_first, new_run, verify, written_up
+from mdcu.questions.solve_options import refuse_unhonoured, request_for
+from mdcu.results.plan import Plan
+
+
+def solve(
+    unit: Unit,
+    waitlist: WaitlistLike,
+    *,
+    method: str = "auto",
+    time_limit: float = 30,
+    objective: str | None = None,
+    balance: str | Sequence[str] = (),
+    allow_missed: bool = False,
+    waiting: str | None = None,
+    deferral_penalty: float | None = None,
+    keep_capacity: float | None = None,
+    settings: Settings | None = None,
+    seed: int = 0,
+    solver: str = "highs",
+    customise: Callable[[Any], None] | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Schedule a waiting list. The plan has passed `check`.
+
+    Parameters
+    ----------
+    waitlist
+        A `Waitlist`, a list of `Patient`, a DataFrame, or a CSV or Excel file.
+    method
+        One of `METHODS`. One that cannot honour a constraint refuses it by name.
+    time_limit
+        Seconds, model building included. At the limit, or on Ctrl-C, the best plan is returned.
+    objective
+        ``patients``, ``minutes`` or ``priority``; by default ``priority`` if patients differ in it.
+    balance
+        Then even out the nurses' ``workload``, the ``occupancy``, or both in the order given.
+    allow_missed
+        Return the plan that misses the fewest due dates, rather than raise `InfeasibleError`.
+    waiting
+        ``deferral``, ``lexicographic`` or ``ignore``. By default ``auto`` uses ``deferral`` when
+        it counts patients and the list has a ``requested`` column.
+    deferral_penalty, keep_capacity
+        Lambda (default 5) and epsilon (default 0.9) of the deferral model.
+    settings
+        `GeneticSettings` or `RollingSettings`, for those methods.
+    solver
+        ``highs``, or any other installed Pyomo solver.
+    customise
+        For the two MILP methods: called with the Pyomo model before each solve.
+    """
+    real_number("time_limit", time_limit, 0)
+    listed = as_waitlist(waitlist, unit)
+    request = request_for(
+        listed, method, objective, balance, settings, waiting, deferral_penalty, keep_capacity
+    )
+    if customise and "customise" not in TABLE[method].honours:
+        raise InputError(f"{method} cannot honour customise. Use type-milp or patient-milp.")
+    compile_kernels(method, bool(request.balance))
+    with stop_on_interrupt():
+        run = new_run(listed, time_limit, seed, solver, progress, customise)
+        instance = build_instance(unit, listed)
+        refuse_unhonoured(method, TABLE[method].honours, instance)
+        due = due_first(instance, run, allow_missed)
+        solution = pursue_goals(request, instance, run, due)
+        plan = written_up(request, instance, listed, solution, run)
+    verify(unit, listed, plan.appointments, plan.missed)
+    return plan.model_copy(update={"seconds": run.deadline.elapsed})

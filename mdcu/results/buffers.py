@@ -1,0 +1,87 @@
+"""The buffers that were tried against overtime, and the plan with the chosen one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from cliniccore import plotting
+from cliniccore.results import Result
+from cliniccore.statistics import Estimate, as_columns
+from cliniccore.wording import counted
+from mdcu.results.plan import Plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Buffer:
+    """Treatments are booked long enough for ``padding``, and end ``margin`` minutes early."""
+
+    padding: str
+    margin: int
+    patients: int
+    cost_in_patients: int
+    missed: int
+    overtime_risk: Estimate
+    overtime: Estimate
+    wait: Estimate
+
+
+class Buffers(Result):
+    """The plan without buffers first, then the least margin for each padding.
+
+    ``plan`` is that of ``options[chosen]``: the fullest one that meets the risk on fresh days.
+    """
+
+    FORMAT: ClassVar[str] = "mdcu.buffers"
+
+    overtime_risk: float
+    options: tuple[Buffer, ...]
+    chosen: int
+    sessions: int
+    plan: Plan
+
+    def summary(self) -> str:
+        bare, best = self.options[0], self.options[self.chosen]
+        if not self.chosen:
+            return f"No buffer is needed: {bare.overtime_risk.mean:.1%} of days run past closing."
+        return (
+            f"{in_words(best)} Then {best.overtime_risk.mean:.1%} \u00b1 "
+            f"{best.overtime_risk.half_width:.1%} of days run past closing, down from "
+            f"{bare.overtime_risk.mean:.1%}. It costs {counted(best.cost_in_patients, 'patient')} "
+            f"of {bare.patients:,}."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per option."""
+        return pd.DataFrame(as_columns(vars(option)) for option in self.options)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"Buffers": self.to_frame()} | self.plan.tables()
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """The patients that each option books, with its risk and waiting."""
+        ax = plotting.axes(ax, 9, 3.4)
+        names = [f"padding: {o.padding}\nmargin: {o.margin} minutes" for o in self.options]
+        colours = [plotting.BLUE if k == self.chosen else plotting.GREY for k in range(len(names))]
+        bars = ax.barh(range(len(names)), [o.patients for o in self.options], color=colours)
+        notes = [
+            f"risk {o.overtime_risk.mean:.0%}, wait {o.wait.mean:.0f} min" for o in self.options
+        ]
+        ax.bar_label(bars, notes, padding=4)
+        ax.set_yticks(range(len(names)), names)
+        ax.set(xlabel="Patients booked", xmargin=0.25)
+        ax.invert_yaxis()
+        return ax
+
+
+def in_words(buffer: Buffer) -> str:
+    steps = [f"book each treatment for {buffer.padding} of its real length"] * (
+        buffer.padding != "none"
+    )
+    steps += [f"leave the last {buffer.margin} minutes of each day free"] * bool(buffer.margin)
+    return ", and ".join(steps).capitalize() + "."

@@ -1,0 +1,59 @@
+"""The least staffing that clears a list."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from cliniccore.results import Result
+from cliniccore.wording import counted
+from mdcu.problem.unit import Unit
+from mdcu.results.plan import Plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Staffing(Result):
+    """The fewest ``nurses`` found to book everyone, with the ``beds`` that this takes.
+
+    It is proven that fewer than ``nurses_bound`` cannot with these beds, and that no number of
+    nurses can with fewer than ``beds_bound``, counting up from today's. ``plan`` books everyone.
+    """
+
+    FORMAT: ClassVar[str] = "mdcu.staffing"
+
+    nurses: int
+    nurses_bound: int
+    beds: int
+    beds_bound: int
+    unit: Unit
+    plan: Plan
+
+    def summary(self) -> str:
+        text = f"The list is cleared by {counted(self.nurses, 'nurse')}; today there are "
+        text += f"{self.unit.nurses}. "
+        if self.nurses_bound == self.nurses:
+            text += "It cannot be done with fewer."
+        else:
+            text += f"The search did not settle whether as few as {self.nurses_bound} would do."
+        if self.beds > self.unit.beds:
+            proven = self.beds_bound > self.unit.beds
+            text += (
+                " Nurses alone do not clear it" if proven else " No way was found with nurses alone"
+            )
+            text += f": this takes {self.beds} beds, not {self.unit.beds}."
+        return text
+
+    def to_frame(self) -> pd.DataFrame:
+        """Nurses and beds, today and as needed."""
+        rows = [("nurses", self.unit.nurses, self.nurses), ("beds", self.unit.beds, self.beds)]
+        return pd.DataFrame(rows, columns=["resource", "today", "needed"])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"Staffing": self.to_frame()} | self.plan.tables()
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """The occupancy on the first day of the plan that clears the list."""
+        return self.plan.plot("occupancy", ax=ax)

@@ -1,0 +1,64 @@
+"""What each addition to a unit buys."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from cliniccore import plotting
+from cliniccore.results import Result
+from cliniccore.wording import counted
+from mdcu.problem.unit import Unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Option:
+    """``gain`` is in patients over today's plan. No plan for this unit books over ``bound``."""
+
+    change: str
+    patients: int
+    gain: int
+    bound: int
+    missed: int
+
+
+class WhatIf(Result):
+    """Today's unit first, then one more of each resource."""
+
+    FORMAT: ClassVar[str] = "mdcu.what_if"
+
+    options: tuple[Option, ...]
+    listed: int
+    unit: Unit
+
+    def summary(self) -> str:
+        today, *others = self.options
+        text = f"Today's unit books {today.patients:,} of {counted(self.listed, 'patient')}."
+        best = min(others, key=lambda option: (option.missed, -option.gain))
+        if (best.gain, best.missed) == (0, today.missed):
+            return f"{text} No single addition books more."
+        text += f" The best single addition, {best.change}, books {best.patients:,}"
+        met = today.missed - best.missed
+        return text + (f", and meets {counted(met, 'more due date')}." if met else ".")
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per option."""
+        return pd.DataFrame(map(vars, self.options))
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Each gain, with the range in which the best plans' gain is proven to lie."""
+        (today, *others), ax = self.options, plotting.axes(ax, 9, 3)
+        errors = [
+            [min(today.bound - today.patients, max(o.gain, 0)) for o in others],
+            [o.bound - o.patients for o in others],
+        ]
+        names, gains = [o.change for o in others], [o.gain for o in others]
+        ax.barh(names, gains, xerr=errors, color=plotting.SKY, capsize=3)
+        ax.set_xlabel("More patients booked, with the range that the bounds allow")
+        ax.invert_yaxis()
+        return ax

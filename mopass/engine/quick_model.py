@@ -1,0 +1,96 @@
+"""A quick model of the clinic, compiled, that steps many days at once.
+
+It serves every queue in order of appointment and sees no walk-ins. It only proposes templates: the
+simulation kernel judges them.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cliniccore.jit import Ints, inlined, inner, lean
+
+SLOT, WHO, PHYSICIAN = range(3)  # rows of a plan
+_NONE = np.float32(0)
+
+
+class Quick(NamedTuple):
+    """Server rows: the physicians, then each pool's members. Arrays of times are float32."""
+
+    minutes: Any  # by patient, step and day; negative if the step is not taken
+    lateness: Any  # by patient and day
+    steps: Ints  # by patient and step: first row (-1 for their physician), rows, holds; rows 0 ends
+    closed: Any  # by row and break: from, until
+    eligible: Any  # by patient and physician
+    balanced: bool
+    grid: float
+    last_slot: int
+    sigmas: float  # how far the allowed finish lies above the mean one
+
+
+@inlined
+def _later(a: Any, b: Any) -> Any:
+    return a if a > b else b
+
+
+@inner
+def _serve(quick: Quick, free: Any, now: Any, minutes: Any, row: int, rows: int) -> None:
+    server, closed = free[row], quick.closed[row]
+    for k in range(len(closed)):
+        begin, end = closed[k, 0], closed[k, 1]
+        for d in range(len(now)):
+            start = _later(now[d], server[d])
+            resumes = end * np.float32((minutes[d] >= 0) & (start >= begin) & (start < end))
+            server[d] = _later(server[d], resumes)
+    for d in range(len(now)):
+        taken = np.float32(minutes[d] >= 0)
+        ends = _later(now[d] * taken, server[d]) + minutes[d] * taken
+        server[d], now[d] = ends, _later(now[d], ends * taken)
+    for k in range(row, row + rows - 1):  # keep the first member the one who is free soonest
+        first, second = free[k], free[k + 1]
+        for d in range(len(now)):
+            a, b = first[d], second[d]
+            first[d], second[d] = a if a < b else b, _later(a, b)
+
+
+@lean
+def cost_of(quick: Quick, plan: Ints, close: float, free: Any, now: Any, stay: Any) -> float:
+    """Mean minutes in the clinic, plus a penalty for finishing too late too often."""
+    days = len(now)
+    for row in range(len(free)):
+        for d in range(days):
+            free[row, d] = _NONE
+    for d in range(days):
+        stay[d] = _NONE
+    for n in range(plan.shape[1]):
+        who, time = plan[WHO, n], np.float32(plan[SLOT, n] * quick.grid)
+        late, physician = quick.lateness[who], free[plan[PHYSICIAN, n]]
+        for d in range(days):
+            now[d] = time + late[d]
+            stay[d] -= now[d]
+        for step in range(quick.steps.shape[1]):
+            row, rows = quick.steps[who, step, 0], quick.steps[who, step, 1]
+            if rows:
+                minutes = quick.minutes[who, step]
+                _serve(quick, free, now, minutes, plan[PHYSICIAN, n] if row < 0 else row, rows)
+                if quick.steps[who, step, 2]:
+                    for d in range(days):
+                        physician[d] = _later(physician[d], now[d] * np.float32(minutes[d] >= 0))
+        for d in range(days):
+            stay[d] += now[d]
+    for d in range(days):
+        now[d] = _NONE
+    for row in range(len(free)):
+        server = free[row]
+        for d in range(days):
+            now[d] = _later(now[d], server[d])
+    total = mean = square = 0.0
+    for d in range(days):
+        total, mean, square = (
+            total + stay[d],
+            mean + now[d] / days,
+            square + float(now[d]) ** 2 / days,
+        )
+    excess = mean + quick.sigmas * math.sqrt(max(square - mean * mean, 0.0)) - close
+    return total / days / plan.shape[1] + 3 * max(excess, 0.0)

@@ -1,0 +1,1 @@
+"""Answers as plain data, with their tables, sentences and plots."""

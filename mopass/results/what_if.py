@@ -1,0 +1,54 @@
+"""What each addition to a clinic buys."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from cliniccore import plotting
+from cliniccore.results import Result
+from mopass.problem.clinic import Clinic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Option:
+    """A change of staffing: the most patients that then fit, and what limits them."""
+
+    change: str
+    patients: int
+    time_in_system: float
+    bottleneck: str
+
+
+class WhatIf(Result):
+    """Today's staffing first, then one more of each resource."""
+
+    FORMAT: ClassVar[str] = "mopass.what_if"
+
+    options: tuple[Option, ...]
+    clinic: Clinic
+
+    def summary(self) -> str:
+        today, best = self.options[0], max(self.options[1:], key=lambda option: option.patients)
+        return (
+            f"The bottleneck is the {today.bottleneck}, at {today.patients} patients a day. The "
+            f"best single addition, {best.change}, gives {best.patients}."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(map(vars, self.options))
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        ax, options = plotting.axes(ax), self.options[::-1]
+        ax.barh(
+            [plotting.label(o.change) for o in options],
+            [o.patients for o in options],
+            color=plotting.BLUE,
+        )
+        ax.set_xlabel("Most patients in a day")
+        return ax
