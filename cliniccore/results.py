@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -17,6 +18,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_RESULT_MB = 256
+
+
+def as_table(records: Iterable[Any]) -> pd.DataFrame:
+    """A row for each model or dataclass, and a column for each of its fields."""
+    import pandas as pd
+
+    return pd.DataFrame([vars(record) for record in records])
 
 
 class Result(BaseModel):

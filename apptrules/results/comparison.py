@@ -8,7 +8,7 @@ from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from apptrules.results import plots
 from apptrules.results.evaluation import scores_frame
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
 
 if TYPE_CHECKING:
@@ -40,4 +40,4 @@ class Comparison(Result):
 
     def plot(self, kind: str = "costs", *, ax: Axes | None = None) -> Axes:
         """Draw ``costs``, ``waits`` by position, or the ``intervals`` between appointments."""
-        return plots.draw(kind, self.rules, ax)
+        return plots.schedules(kind, as_table(self.rules), ax)

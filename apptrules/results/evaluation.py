@@ -8,7 +8,7 @@ from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from apptrules.results import plots
 from cliniccore.clock import format_clock
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class Evaluation(Score, Result):
 
     def plot(self, kind: str = "waits", *, ax: Axes | None = None) -> Axes:
         """Draw ``waits`` by position, or the ``intervals`` between appointments."""
-        return plots.draw(kind, self.scores[:2], ax)
+        return plots.schedules(kind, as_table(self.scores[:2]), ax)
 
 
 class Optimum(Evaluation):

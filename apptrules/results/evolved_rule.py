@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, ClassVar
 
 from apptrules.engine.formulas import Formula
 from apptrules.engine.score import Score
+from apptrules.results import plots
 from apptrules.results.evaluation import Evaluation
-from cliniccore import plotting
 from cliniccore.errors import InputError, unknown
+from cliniccore.results import as_table
 from cliniccore.statistics import Estimate
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+_WORTH_DRAWING = 1.3  # times the best manual rule's cost
 
 
 @dataclass(frozen=True)
@@ -103,20 +106,8 @@ class EvolvedRule(Evaluation):
             raise InputError(unknown("plot", kind, kinds))
         if kind in kinds[:2]:
             return super().plot(kind, ax=ax)
-        ax = plotting.axes(ax)
-        ax.locator_params(axis="x", integer=True)
         if kind == "convergence":
-            ax.plot(range(1, len(self.history) + 1), self.history, color=plotting.BLUE)
-            ax.set(xlabel="Generation", ylabel="Training cost / IBFI's")
-            ax.ticklabel_format(axis="y", useOffset=False)
-            return ax
-        rules = [
-            rule for rule in self.by_size if rule.cost <= max(1.3 * self.manual[0].cost, self.cost)
-        ]
-        sizes, costs = [rule.size for rule in rules], [rule.cost for rule in rules]
-        ax.plot(sizes, costs, "o-", color=plotting.BLUE, label="evolved rules")
-        for other, colour in ((self.manual[0], plotting.ORANGE), (self.optimised, plotting.GREEN)):
-            ax.axhline(other.cost, color=colour, linestyle="--", label=other.name)
-        ax.set(xlabel="Nodes", ylabel="Cost on fresh sessions")
-        plotting.legend_below(ax)
-        return ax
+            return plots.convergence(self.history, ax)
+        rules, worst = as_table(self.by_size), max(_WORTH_DRAWING * self.manual[0].cost, self.cost)
+        yardsticks = as_table([self.manual[0], self.optimised])
+        return plots.sizes(rules[rules["cost"] <= worst], yardsticks, ax)

@@ -6,18 +6,17 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from pydantic import computed_field
 
 from apptrules.problem.clinic import MAX_PATIENTS, Clinic, PatientClass
-from cliniccore import plotting
+from apptrules.results import plots
 from cliniccore.errors import InputError, real_number, whole_number
 from cliniccore.files import FilePath, check_writable, write_text
 from cliniccore.logs.log import LARGE_SHARE, caution_for
 from cliniccore.logs.problems import UNUSABLE, Problem
 from cliniccore.results import Result
 from cliniccore.shares import apportion
-from cliniccore.sim.fitting import Candidate, scipy_form
+from cliniccore.sim.fitting import Candidate
 from cliniccore.wording import counted
 
 if TYPE_CHECKING:
@@ -125,25 +124,10 @@ class Fit(Result):
 
         For a log of statuses alone, the no-show rate of each class.
         """
-        ax, (counts, edges) = plotting.axes(ax), self.histogram
         if not self.rows:
-            groups = (self.overall, *self.classes)
-            ax.barh(
-                range(len(groups)), [100 * (g.no_show or 0) for g in groups], color=plotting.BLUE
-            )
-            ax.set_yticks(range(len(groups)), [g.name for g in groups], parse_math=False)
-            ax.set(xlabel="Booked patients who did not come (%)")
-            ax.invert_yaxis()
-            return ax
-        ax.stairs(counts, edges, fill=True, color="#d5dade", label="observed")
-        minutes = np.linspace(max(edges[0], 1e-3), edges[-1], 300)
-        for candidate, colour in zip(self.overall.candidates[:3], plotting.PALETTE, strict=False):
-            if (service := candidate.service).deviation:
-                curve = scipy_form(service).pdf(minutes) * self.overall.rows * (edges[1] - edges[0])
-                ax.plot(minutes, curve, color=colour, label=service.distribution)
-        ax.set(xlabel="Minutes", ylabel="Consultations", ylim=(0, 1.3 * max(*counts, 1)))
-        plotting.legend_below(ax)
-        return ax
+            return plots.no_shows(self.to_frame(), ax)
+        closest = [candidate.service for candidate in self.overall.candidates[:3]]
+        return plots.durations(*self.histogram, closest, self.overall.rows, ax)
 
     def to_clinic(self, session_minutes: float = 210, patients: int | None = None) -> Clinic:
         """A clinic with these rates. By default it books as many as fill the session."""

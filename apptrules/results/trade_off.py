@@ -40,4 +40,5 @@ class TradeOff(Result):
         return scores_frame(self.points).iloc[:, :-2].assign(times=times)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        return plots.trade_off(self, ax)
+        best = scores_frame(self.points).assign(wait_price=self.wait_prices)
+        return plots.trade_off(best, scores_frame(self.rules), ax)

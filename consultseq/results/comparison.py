@@ -62,4 +62,4 @@ class Comparison(Result):
 
     def plot(self, kind: str = "costs", *, ax: Axes | None = None) -> Axes:
         """Draw ``costs``, or ``waits`` by class."""
-        return plots.draw(kind, self.rules, ax)
+        return plots.rules(kind, self.tables(), ax)

@@ -57,4 +57,4 @@ class EvolvedRule(Score, Result):
 
     def plot(self, kind: str = "waits", *, ax: Axes | None = None) -> Axes:
         """Draw ``waits`` by class, or ``costs``."""
-        return plots.draw(kind, (self, self.baseline), ax)
+        return plots.rules(kind, self.tables(), ax)

@@ -35,4 +35,4 @@ class Explanation(Result):
         return pd.DataFrame(self.agreement.items(), columns=["order", "agreement_share"])
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        return plots.agreement(self.agreement, ax)
+        return plots.agreement(self.to_frame(), ax)

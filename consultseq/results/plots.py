@@ -1,8 +1,8 @@
-"""Pictures of scored calling rules."""
+"""Pictures of scored calling rules. Each takes a table."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING
 
@@ -15,21 +15,22 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from consultseq.engine.score import Score
 
-
-def draw(kind: str, scores: Sequence[Score], ax: Axes | None) -> Axes:
+def rules(kind: str, tables: Mapping[str, pd.DataFrame], ax: Axes | None) -> Axes:
+    """``tables`` are a result's ``Rules`` and ``Waits``."""
     if kind not in ("costs", "waits"):
         raise InputError(unknown("plot", kind, ("costs", "waits")))
-    ax, rows = plotting.axes(ax), np.arange(len(scores))
+    ax, scores = plotting.axes(ax), tables["Rules"]
     if kind == "costs":
-        plotting.ranked(ax, [(s.name, s.cost, s.half_width) for s in scores], "Weighted wait")
+        costs = [(row.name, row.cost, row.half_width) for row in scores.itertuples()]
+        plotting.ranked(ax, costs, "Weighted wait")
         return ax
-    for k, name in enumerate(scores[0].waits):
-        means, tails = np.array([(s.waits[name].mean, s.waits[name].p90) for s in scores]).T
-        ax.barh(rows + 0.26 * (k - 1), means, 0.24, color=plotting.PALETTE[k], label=name)
-        ax.plot(tails, rows + 0.26 * (k - 1), "|", color=plotting.PALETTE[k], markeredgewidth=2)
-    ax.set_yticks(rows, [plotting.label(score.name) for score in scores])
+    rows = np.arange(len(scores))
+    for k, (name, waits) in enumerate(tables["Waits"].groupby("class", sort=False)):
+        where, colour = rows + 0.26 * (k - 1), plotting.PALETTE[k]
+        ax.barh(where, waits["mean"], 0.24, color=colour, label=name)
+        ax.plot(waits["p90"], where, "|", color=colour, markeredgewidth=2)
+    ax.set_yticks(rows, [plotting.label(name) for name in scores["name"]])
     ax.set(ylim=(len(scores) - 0.5, -0.5), xlabel="Mean wait in minutes; ticks: 90th percentile")
     plotting.legend_below(ax)
     return ax
@@ -52,8 +53,8 @@ def by_display(table: pd.DataFrame, ax: Axes | None) -> Axes:
     return ax
 
 
-def agreement(shares: Mapping[str, float], ax: Axes | None) -> Axes:
-    ax = plotting.axes(ax)
-    ax.barh([*shares][::-1], [100 * share for share in shares.values()][::-1], color=plotting.BLUE)
+def agreement(table: pd.DataFrame, ax: Axes | None) -> Axes:
+    ax, table = plotting.axes(ax), table[::-1]
+    ax.barh(table["order"].tolist(), 100 * table["agreement_share"], color=plotting.BLUE)
     ax.set(xlim=(0, 100), xlabel="Decisions that agree with the fixed order, %")
     return ax

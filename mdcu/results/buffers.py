@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from cliniccore import plotting
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
 from cliniccore.wording import counted
+from mdcu.results import plots
 from mdcu.results.plan import Plan
 
 if TYPE_CHECKING:
@@ -65,18 +65,7 @@ class Buffers(Result):
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """The patients that each option books, with its risk and waiting."""
-        ax = plotting.axes(ax, 9, 3.4)
-        names = [f"padding: {o.padding}\nmargin: {o.margin} minutes" for o in self.options]
-        colours = [plotting.BLUE if k == self.chosen else plotting.GREY for k in range(len(names))]
-        bars = ax.barh(range(len(names)), [o.patients for o in self.options], color=colours)
-        notes = [
-            f"risk {o.overtime_risk.mean:.0%}, wait {o.wait.mean:.0f} min" for o in self.options
-        ]
-        ax.bar_label(bars, notes, padding=4)
-        ax.set_yticks(range(len(names)), names)
-        ax.set(xlabel="Patients booked", xmargin=0.25)
-        ax.invert_yaxis()
-        return ax
+        return plots.buffers(self.to_frame(), self.chosen, ax)
 
 
 def in_words(buffer: Buffer) -> str:

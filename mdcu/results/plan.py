@@ -20,6 +20,7 @@ from mdcu.problem.appointments import PLAN_COLUMNS, Appointment
 from mdcu.problem.unit import Unit
 from mdcu.problem.waiting_time import days_waited, plan_start
 from mdcu.problem.waitlist import Waitlist, with_details
+from mdcu.results import plots
 from mdcu.results.fairness import Fairness
 
 if TYPE_CHECKING:
@@ -219,7 +220,23 @@ class Plan(Result):
 
         By default the day is the first on which someone is booked.
         """
-        from mdcu.results.plots import draw
+        from mdcu.results import day_plots
 
         first = min((a.day for a in self.appointments), default=1)
-        return draw(self, kind, first if day is None else self.unit.day_of(day), ax)
+        number = first if day is None else self.unit.day_of(day)
+        if kind == "denials":
+            table = self.left_out_by("days_waited" if self.fairness else "treatment_minutes")
+            return plots.denials(table, self.unit.slot_minutes, ax)
+        return day_plots.draw(kind, self._visits_on(number), self.unit, number, ax)
+
+    def _visits_on(self, day: int) -> pd.DataFrame:
+        """A day's visits, with the edges of their phases in minutes after midnight."""
+        patients, slot = {p.patient: p for p in self.waitlist.patients}, self.unit.slot_minutes
+        rows = []
+        for a in (a for a in self.appointments if a.day == day):
+            shape = shape_of(patients[a.patient], slot)
+            start, end = (self.unit.opening_on(day) + time for time in (a.start, a.end))
+            edges = (start, start + shape.setup * slot, end - shape.finish * slot, end)
+            rows.append((a.patient, a.bed, a.setup_nurse, a.finish_nurse, *edges))
+        who = ["patient", "bed", "setup_nurse", "finish_nurse"]
+        return pd.DataFrame(rows, columns=[*who, "start", "infuses", "finishes", "end"])

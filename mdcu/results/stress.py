@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
-from cliniccore import plotting
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
 from cliniccore.wording import counted
 from mdcu.problem.disruptions import Disruptions
 from mdcu.problem.unit import Unit
+from mdcu.results import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,17 +67,4 @@ class Stress(Strain, Result):
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Each day's waiting and overtime, with their intervals."""
-        from matplotlib.ticker import MaxNLocator
-
-        ax, frame = plotting.axes(ax), self.to_frame()
-        bars = (
-            ("wait", "wait per patient", plotting.BLUE),
-            ("overtime", "overtime", plotting.ORANGE),
-        )
-        for shift, (name, words, colour) in zip((-0.2, 0.2), bars, strict=True):
-            error = frame[f"{name}_half_width"]
-            ax.bar(frame["day"] + shift, frame[name], 0.4, yerr=error, color=colour, label=words)
-        ax.set(xlabel="Day", ylabel="Minutes")
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        plotting.legend_below(ax)
-        return ax
+        return plots.stress(self.to_frame(), ax)

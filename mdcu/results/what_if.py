@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from cliniccore import plotting
 from cliniccore.results import Result
 from cliniccore.wording import counted
 from mdcu.problem.unit import Unit
+from mdcu.results import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,13 +52,4 @@ class WhatIf(Result):
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Each gain, with the range in which the best plans' gain is proven to lie."""
-        (today, *others), ax = self.options, plotting.axes(ax, 9, 3)
-        errors = [
-            [min(today.bound - today.patients, max(o.gain, 0)) for o in others],
-            [o.bound - o.patients for o in others],
-        ]
-        names, gains = [o.change for o in others], [o.gain for o in others]
-        ax.barh(names, gains, xerr=errors, color=plotting.SKY, capsize=3)
-        ax.set_xlabel("More patients booked, with the range that the bounds allow")
-        ax.invert_yaxis()
-        return ax
+        return plots.what_if(self.to_frame(), ax)

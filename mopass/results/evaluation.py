@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
 from cliniccore.wording import counted
 from mopass.engine.score import Score
@@ -50,4 +50,4 @@ class Evaluation(Score, Result):
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """The template, with a row per physician."""
-        return plots.template(self, ax)
+        return plots.template(as_table(self.template), self.clinic, ax)

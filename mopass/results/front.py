@@ -11,7 +11,7 @@ import pandas as pd
 
 from cliniccore import pareto
 from cliniccore.errors import InfeasibleError, real_number
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from cliniccore.wording import counted
 from mopass.engine.score import Score
 from mopass.problem.clinic import Clinic
@@ -115,4 +115,5 @@ class Front(Result):
         self, kind: str = "front", *, beside: tuple[Front, ...] = (), ax: Axes | None = None
     ) -> Axes:
         """Draw the ``front`` with its intervals, beside others; or ``boxes`` of its days."""
-        return plots.front(kind, (self, *beside), ax)
+        fronts = [(one.method, as_table(one.front)) for one in (self, *beside)]
+        return plots.front(kind, fronts, ax)

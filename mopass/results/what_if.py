@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from cliniccore import plotting
 from cliniccore.results import Result
 from mopass.problem.clinic import Clinic
+from mopass.results import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,11 +44,4 @@ class WhatIf(Result):
         return pd.DataFrame(map(vars, self.options))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        ax, options = plotting.axes(ax), self.options[::-1]
-        ax.barh(
-            [plotting.label(o.change) for o in options],
-            [o.patients for o in options],
-            color=plotting.BLUE,
-        )
-        ax.set_xlabel("Most patients in a day")
-        return ax
+        return plots.what_if(self.to_frame(), ax)
