@@ -2,32 +2,30 @@
 
 At each instant, changes of staffing come first, then the ends of steps by patient number, then
 arrivals by patient number. The desk chooses only after all of these.
-
-After editing `interpret` or `layout`, touch this file to refresh Numba's cache.
 """
-
-from typing import Any
 
 import numpy as np
 
-from cliniccore.gp.operators import interpret
 from cliniccore.jit import Floats, Ints, inlined, lean, shared
+from cliniccore.sim.desk import call_next, fill_list, join_desk
 from cliniccore.sim.layout import (
     ARRIVED,
     BEGAN,
     BUSY,
-    FEATURES,
+    ENDED,
+    JOINED,
     LEFT,
     NOBODY,
     QUEUED,
+    STARTED,
+    STATION,
+    STEP,
     WAITED,
     Model,
     Record,
     State,
 )
-
-_FIRST_STATION = len(FEATURES)
-_unsigned: Any = np.uint32  # as an index, it spares the test for a negative one
+from cliniccore.sim.lines import append, pop, unsigned
 
 
 @inlined
@@ -40,12 +38,12 @@ def _earlier(a: float, b: float) -> float:
 def _schedule(state: State, time: float, patient: int) -> None:
     events, k = state.events, state.counters[0].events
     while k > 0:
-        other = events[_unsigned(k - 1)]
+        other = events[unsigned(k - 1)]
         if other.time > time or (other.time == time and other.patient > patient):
             break
-        events[_unsigned(k)].time, events[_unsigned(k)].patient = other.time, other.patient
+        events[unsigned(k)].time, events[unsigned(k)].patient = other.time, other.patient
         k -= 1
-    events[_unsigned(k)].time, events[_unsigned(k)].patient = time, patient
+    events[unsigned(k)].time, events[unsigned(k)].patient = time, patient
     state.counters[0].events += 1
 
 
@@ -55,141 +53,6 @@ def _touch(state: State, station: int) -> None:
         state.lines[station].touched = 1
         state.pending[state.counters[0].pending] = station
         state.counters[0].pending += 1
-
-
-@inlined
-def _append(state: State, number: int, patient: int) -> None:
-    line = state.lines[number]
-    state.patients[patient].next = NOBODY
-    if line.head == NOBODY:
-        line.head = patient
-    else:
-        state.patients[line.tail].next = patient
-    line.tail = patient
-
-
-@inlined
-def _pop(state: State, number: int) -> int:
-    patient = state.lines[number].head
-    state.lines[number].head = state.patients[patient].next
-    return patient
-
-
-@shared
-def join_desk(model: Model, state: State, patient: int, now: float) -> None:
-    """Put a patient in their queue at the desk, in order of appointment or else of arrival."""
-    patients, person = state.patients, state.patients[patient]
-    leg = model.legs[person.leg]
-    number = _unsigned(len(model.servers) + leg.queue)
-    line = state.lines[number]
-    person.rank = now if leg.position or np.isnan(person.appointment) else person.appointment
-    person.passes_before = state.counters[0].picks - line.picked
-    line.count += 1
-    if line.head == NOBODY or patients[line.tail].rank <= person.rank:
-        _append(state, number, patient)
-    elif patients[line.head].rank > person.rank:
-        person.next, line.head = line.head, patient
-    else:
-        before = patients[line.head]
-        while patients[before.next].rank <= person.rank:
-            before = patients[before.next]
-        person.next, before.next = before.next, patient
-
-
-@inlined
-def _describe_head(model: Model, state: State, queue: int, now: float) -> None:
-    """Fill in the `FEATURES` of the head of a queue."""
-    features, line = state.features, state.lines[_unsigned(len(model.servers) + queue)]
-    head = state.patients[line.head]
-    features[0] = queue
-    features[1] = head.waited
-    features[2] = now - head.joined
-    features[3] = state.counters[0].last_queue == queue
-    features[4] = model.legs[head.leg].mean
-    features[5] = head.joined
-    features[6] = line.count
-    features[8] = head.rank - now
-
-
-@inlined
-def _describe_clinic(model: Model, state: State, now: float) -> None:
-    """Fill in the `FEATURES` that are the same for every queue."""
-    features = state.features
-    features[7] = state.lines[_unsigned(model.desk)].picked + 1
-    features[9] = now
-    for station in range(len(model.servers)):
-        features[_FIRST_STATION + station] = state.lines[station].count
-
-
-@inlined
-def _overdue_queue(model: Model, state: State, now: float) -> int:
-    """The queue, if any, whose head has been passed over or kept waiting too long."""
-    overdue, earliest = NOBODY, np.inf
-    for queue in range(len(model.priority)):
-        line = state.lines[_unsigned(len(model.servers) + queue)]
-        if line.head != NOBODY:
-            head = state.patients[line.head]
-            since = max(head.rank, head.joined, model.display_from)
-            passes = state.counters[0].picks - line.picked - head.passes_before
-            if since < earliest and (
-                passes >= model.most_passes or now - since >= model.longest_wait
-            ):
-                overdue, earliest = queue, since
-    return overdue
-
-
-@inlined
-def _choose_queue(model: Model, state: State, now: float) -> int:
-    """The queue whose head goes next, or NOBODY. Ties go to the first queue; NaN never wins."""
-    if model.most_passes < NOBODY or model.longest_wait < np.inf:
-        overdue = _overdue_queue(model, state, now)
-        if overdue != NOBODY:
-            return overdue
-    first_line, chosen, candidates, least = len(model.servers), NOBODY, 0, np.inf
-    for queue in range(len(model.priority)):
-        head = state.lines[_unsigned(first_line + queue)].head
-        waiting, value = head != NOBODY, model.priority[queue]
-        if model.first_come:
-            value = state.patients[_unsigned(head if waiting else 0)].joined
-        better = waiting & ((candidates == 0) | (value < least))
-        chosen, least = queue if better else chosen, value if better else least
-        candidates += waiting
-    if model.first_come or not len(model.rule.codes) or candidates < 2:
-        return chosen
-    least = np.inf
-    _describe_clinic(model, state, now)
-    for queue in range(len(model.priority)):
-        if state.lines[_unsigned(first_line + queue)].head != NOBODY:
-            _describe_head(model, state, queue, now)
-            value = interpret(model.rule, state.features, state.stack)
-            chosen, least = queue if value < least else chosen, value if value < least else least
-    return chosen
-
-
-@shared
-def fill_list(model: Model, state: State, length: int, now: float) -> None:
-    """Move chosen heads to the call list until it is this long. Its ``picked`` is its length."""
-    call_list, counters = state.lines[_unsigned(model.desk)], state.counters[0]
-    while call_list.picked < length:
-        queue = _choose_queue(model, state, now)
-        if queue == NOBODY:
-            return
-        number = _unsigned(len(model.servers) + queue)
-        _append(state, _unsigned(model.desk), _pop(state, number))
-        state.lines[number].count -= 1
-        state.lines[number].picked += 1
-        call_list.picked += 1
-        counters.picks += 1
-        counters.last_queue = queue
-
-
-@shared
-def call_next(model: Model, state: State) -> int:
-    """Take the first name off the call list, or NOBODY."""
-    if state.lines[_unsigned(model.desk)].head == NOBODY:
-        return NOBODY
-    state.lines[_unsigned(model.desk)].picked -= 1
-    return _pop(state, _unsigned(model.desk))
 
 
 @inlined
@@ -224,7 +87,8 @@ def _start(
     person.began = _earlier(person.began, now)
     if len(trace):
         row = trace[patient, leg.position]
-        row[0], row[1], row[2], row[3], row[4] = leg.step, station, person.joined, now, end
+        row[STEP], row[STATION] = leg.step, station
+        row[JOINED], row[STARTED], row[ENDED] = person.joined, now, end
     _schedule(state, end, patient)
 
 
@@ -248,7 +112,7 @@ def _join(
     elif line.free > 0 and line.head == NOBODY:
         _start(model, state, trace, minutes, patient, station, now)
     else:
-        _append(state, station, patient)
+        append(state, station, patient)
 
 
 @inlined
@@ -299,14 +163,14 @@ def _serve(
     line.touched = 0
     if station != model.desk:
         while line.free > 0 and line.head != NOBODY:
-            _start(model, state, trace, minutes, _pop(state, station), station, now)
+            _start(model, state, trace, minutes, pop(state, station), station, now)
         return
     while True:
         shown = model.display if now >= model.display_from else 0
         fill_list(model, state, max(shown, min(line.free, 1)), now)
         if line.free <= 0 or line.head == NOBODY:
             return
-        _start(model, state, trace, minutes, _unsigned(call_next(model, state)), station, now)
+        _start(model, state, trace, minutes, unsigned(call_next(model, state)), station, now)
 
 
 @shared
@@ -335,8 +199,8 @@ def _admit(model: Model, state: State, offset: Floats, route: Ints) -> None:
         for group in range(len(model.groups)):
             state.own_stations[patient, group] = state.booked_stations[patient, group]
         k = coming
-        while k and patients[order[_unsigned(k - 1)]].arrival > arrival:
-            order[_unsigned(k)] = order[_unsigned(k - 1)]
+        while k and patients[order[unsigned(k - 1)]].arrival > arrival:
+            order[unsigned(k)] = order[unsigned(k - 1)]
             k -= 1
         order[k] = patient
         coming += 1
@@ -368,12 +232,12 @@ def run_sessions(
     for session in range(len(offset)):
         trace, minutes = record.trace[min(session, len(record.trace) - 1)], duration[:, session]
         clear_lines(model, state)
-        _schedule(state, np.inf, _unsigned(NOBODY))
+        _schedule(state, np.inf, unsigned(NOBODY))
         _admit(model, state, offset[session], route[session])
         arrived = changed = 0
         arrival, change = state.patients[state.order[0]].arrival, model.changes[0]
         while True:
-            now = events[_unsigned(counters.events - 1)].time
+            now = events[unsigned(counters.events - 1)].time
             now = _earlier(now, _earlier(arrival, change.time))
             if now == np.inf:
                 break
@@ -383,15 +247,15 @@ def run_sessions(
                 changed += 1
                 change = model.changes[changed]
             while True:
-                event = events[_unsigned(counters.events - 1)]
+                event = events[unsigned(counters.events - 1)]
                 if event.time == now:
                     patient = event.patient
                     counters.events -= 1
                     if not _end_step(model, state, patient, now):
                         continue
                 elif arrival == now:
-                    patient, arrived = state.order[_unsigned(arrived)], arrived + 1
-                    arrival = state.patients[state.order[_unsigned(arrived)]].arrival
+                    patient, arrived = state.order[unsigned(arrived)], arrived + 1
+                    arrival = state.patients[state.order[unsigned(arrived)]].arrival
                 else:
                     break
                 _join(model, state, trace, minutes, patient, now)

@@ -13,6 +13,7 @@ from cliniccore.jit import Floats
 NOBODY = 2**31 - 1
 ARRIVED, BEGAN, LEFT, WAITED = range(4)  # of Record.patients
 BUSY, QUEUED = range(2)  # of Record.stations
+STEP, STATION, JOINED, STARTED, ENDED = range(5)  # of Record.trace
 
 # What a desk's rule can see of a queue's head. The patients at each station follow.
 FEATURES = (

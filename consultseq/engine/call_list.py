@@ -8,7 +8,7 @@ import numpy as np
 
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import InputError, real_number, unknown, whole_number
-from cliniccore.sim import kernel
+from cliniccore.sim import desk, kernel
 from cliniccore.sim.layout import NOBODY
 from consultseq.engine.rules import as_tree
 from consultseq.engine.simulation import Session
@@ -92,7 +92,7 @@ class CallList:
         self._names[slot], patient = name, self._state.patients[slot]
         patient["leg"], patient["appointment"] = legs[0], booked
         patient["joined"], patient["waited"] = self._now, waited
-        kernel.join_desk(self._model, self._state, slot, self._now)
+        desk.join_desk(self._model, self._state, slot, self._now)
         return self._refill()
 
     def update(self, time: Time, *, backlog: Mapping[str, int] | None = None) -> list[str]:
@@ -104,7 +104,7 @@ class CallList:
         """A doctor is free: take the first name off the list. None if nobody waits."""
         self._advance(time, backlog)
         self._fill(1)
-        patient = kernel.call_next(self._model, self._state)
+        patient = desk.call_next(self._model, self._state)
         self._refill()
         return self._names.pop(patient, None)
 
@@ -134,7 +134,7 @@ class CallList:
             heads = {q: state.patients[h] for q, h in enumerate(queues["head"]) if h != NOBODY}
             if not heads:
                 return
-            kernel.fill_list(self._model, state, listed + 1, self._now)
+            desk.fill_list(self._model, state, listed + 1, self._now)
             if self._on_decision and len(heads) > 1:
                 self._on_decision(self._now, heads, int(state.counters[0]["last_queue"]))
 

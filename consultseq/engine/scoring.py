@@ -10,12 +10,14 @@ from cliniccore.errors import whole_number
 from cliniccore.jit import Floats, compiled
 from cliniccore.parallel import threaded
 from cliniccore.sim.draws import MAX_SESSIONS
+from cliniccore.sim.layout import JOINED, STARTED, STATION
 from cliniccore.stopping import Progress
 from consultseq.engine.score import ClassWaits, RoomUse, Score
 from consultseq.engine.simulation import FINISH, Candidate, Sample, Session
 from consultseq.problem.policy import CLASSES
 
 SESSIONS, MAX_RULES = 100_000, 100
+_DOCTORS, _RETURN = 0, CLASSES.index("return")  # a station, and a class
 _DETAILED_SESSIONS = 4_000
 
 
@@ -105,19 +107,20 @@ def _details(
 @compiled
 def _overtaking(trace: Floats, booked: int) -> Floats:
     """By class: the waits for a doctor in which a later arrival went first, and all the waits."""
-    counts, visits = np.zeros((2, 3)), np.empty((2 * trace.shape[1], 3))
-    for s in range(len(trace)):
+    counts, most = np.zeros((2, len(CLASSES))), 2 * trace.shape[1]
+    kinds, joined, started = np.empty(most, np.int64), np.empty(most), np.empty(most)
+    for session in trace:
         n = 0
-        for p in range(trace.shape[1]):
-            for position in range(trace.shape[2]):
-                if trace[s, p, position, 1] == 0:
-                    visits[n, 0] = 2 if position else p >= booked
-                    visits[n, 1], visits[n, 2] = trace[s, p, position, 2], trace[s, p, position, 3]
+        for patient in range(len(session)):
+            for position, visit in enumerate(session[patient]):
+                if visit[STATION] == _DOCTORS:
+                    kinds[n] = _RETURN if position else patient >= booked
+                    joined[n], started[n] = visit[JOINED], visit[STARTED]
                     n += 1
         for a in range(n):
             overtaken = False
             for b in range(n):
-                overtaken |= visits[b, 1] > visits[a, 1] and visits[b, 2] < visits[a, 2]
-            counts[0, int(visits[a, 0])] += overtaken
-            counts[1, int(visits[a, 0])] += 1
+                overtaken |= joined[b] > joined[a] and started[b] < started[a]
+            counts[0, kinds[a]] += overtaken
+            counts[1, kinds[a]] += 1
     return counts

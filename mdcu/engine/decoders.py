@@ -1,7 +1,4 @@
-"""Compiled work on sequences of patients: the two decoders, and a generation of the GA.
-
-They share a file because Numba's cache misses edits to a callee in another one.
-"""
+"""Compiled work on sequences of patients: the two decoders, and a generation of the GA."""
 
 from typing import NamedTuple
 

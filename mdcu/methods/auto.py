@@ -14,11 +14,11 @@ import numpy as np
 
 from cliniccore import milp
 from cliniccore.stopping import Deadline, OutOfTime
-from mdcu.engine.board import Board
 from mdcu.engine.capacity import Booking
 from mdcu.engine.flow_model import FlowModel, Groups, day_by_day, merged_days
 from mdcu.engine.goal import Goal
 from mdcu.engine.rounding import deal_out
+from mdcu.engine.search.board import Board
 from mdcu.engine.shape import COVER
 from mdcu.methods.method import CONSTRAINTS, OPTIONS, Attempt, Method, Run
 

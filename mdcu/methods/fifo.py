@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from mdcu.engine.board import Board
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import most_patients
 from mdcu.engine.instance import Instance
+from mdcu.engine.search.board import Board
 from mdcu.methods.method import CONSTRAINTS, Attempt, Method
 
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from cliniccore.settings import Settings
-from mdcu.engine.board import Board
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import (
     Goal,
@@ -15,6 +14,7 @@ from mdcu.engine.goal import (
     values_of,
 )
 from mdcu.engine.instance import Instance
+from mdcu.engine.search.board import Board
 from mdcu.methods import TABLE
 from mdcu.methods.auto import auto, upper_bound
 from mdcu.methods.fifo import fifo

@@ -3,9 +3,9 @@
 import functools
 
 from cliniccore.stopping import Deadline
-from mdcu.engine.board import Board
 from mdcu.engine.goal import most_patients
 from mdcu.engine.instance import build_instance
+from mdcu.engine.search.board import Board
 from mdcu.methods import TABLE
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Patient, Waitlist

@@ -12,6 +12,8 @@ import numpy as np
 from cliniccore.jit import Ints, inlined, inner, lean
 
 SLOT, WHO, PHYSICIAN = range(3)  # rows of a plan
+FIRST_ROW, ROWS, HOLDS = range(3)  # columns of Quick.steps
+_LATE_PENALTY = 3  # for each minute by which the allowed finish is past closing
 _NONE = np.float32(0)
 
 
@@ -70,27 +72,32 @@ def cost_of(quick: Quick, plan: Ints, close: float, free: Any, now: Any, stay: A
             now[d] = time + late[d]
             stay[d] -= now[d]
         for step in range(quick.steps.shape[1]):
-            row, rows = quick.steps[who, step, 0], quick.steps[who, step, 1]
+            row, rows = quick.steps[who, step, FIRST_ROW], quick.steps[who, step, ROWS]
             if rows:
                 minutes = quick.minutes[who, step]
                 _serve(quick, free, now, minutes, plan[PHYSICIAN, n] if row < 0 else row, rows)
-                if quick.steps[who, step, 2]:
+                if quick.steps[who, step, HOLDS]:
                     for d in range(days):
                         physician[d] = _later(physician[d], now[d] * np.float32(minutes[d] >= 0))
         for d in range(days):
             stay[d] += now[d]
+    return _priced(quick, plan.shape[1], close, free, now, stay)
+
+
+@inlined
+def _priced(quick: Quick, patients: int, close: float, free: Any, finish: Any, stay: Any) -> float:
+    """The cost of days that have been played out. ``finish`` is scratch."""
+    days = len(finish)
     for d in range(days):
-        now[d] = _NONE
+        finish[d] = _NONE
     for row in range(len(free)):
         server = free[row]
         for d in range(days):
-            now[d] = _later(now[d], server[d])
+            finish[d] = _later(finish[d], server[d])
     total = mean = square = 0.0
     for d in range(days):
-        total, mean, square = (
-            total + stay[d],
-            mean + now[d] / days,
-            square + float(now[d]) ** 2 / days,
-        )
+        total += stay[d]
+        mean += finish[d] / days
+        square += float(finish[d]) ** 2 / days
     excess = mean + quick.sigmas * math.sqrt(max(square - mean * mean, 0.0)) - close
-    return total / days / plan.shape[1] + 3 * max(excess, 0.0)
+    return total / days / patients + _LATE_PENALTY * max(excess, 0.0)

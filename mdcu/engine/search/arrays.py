@@ -9,8 +9,16 @@ from mdcu.engine.capacity import Levels
 from mdcu.engine.goal import Goal
 from mdcu.engine.shape import BEDS, CHAIRS, COVER, HANDS, Flags
 
-PATIENT, SLOT, PLACE, STARTER, FINISHER = range(5)  # columns of a visit
-SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD, REPRIEVES = range(7)  # entries of State.tally
+PATIENT, SLOT, PLACE, STARTER, FINISHER = range(5)  # columns of State.visits
+COLUMNS = 5
+OFFSET, HOME_DAY, HOME_SLOT = range(3)  # columns of Task.visits
+SETUP, INFUSION, FINISH = range(3)  # columns of Task.phases
+NOT_BEFORE_DAY, NOT_BEFORE_SLOT, NOT_AFTER_DAY, NOT_AFTER_SLOT = range(4)  # of Task.times
+# State.tally: the score in hand, the one that moves must keep, and the best; the patients booked;
+# the moves since the last change of tack; the overload; and the reprieves in a row.
+SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD, REPRIEVES = range(7)
+NOBODY = -1
+TOLERANCE = 1e-6  # scores that differ by less are equal
 BLOCKED = 2**40  # the price of a slot that has no capacity at all
 _SPARE_ROOM = 16
 
@@ -83,10 +91,10 @@ def task_of(goal: Goal) -> Task:
     lengths = _ints([len(need.offsets) for need in needs])[need_of]
     first_visit = _ints([0, *lengths.cumsum()])
     visits = np.full((first_visit[-1], 3), -1, np.int64)
-    visits[:, 0] = [offset for need in instance.needs for offset in need.offsets]
+    visits[:, OFFSET] = [offset for need in instance.needs for offset in need.offsets]
     for patient, homes in goal.homes.items():
         for k, home in enumerate(homes):
-            visits[first_visit[patient] + k, 1:] = home.day, home.slot
+            visits[first_visit[patient] + k, HOME_DAY:] = home.day, home.slot
 
     value = np.array(goal.values, float) + goal.due_weight * due
     # Of equal patients the one with the fewest days goes first, leaving the flexible to wait.
@@ -141,16 +149,16 @@ def empty_state(task: Task, least_room: int = 0) -> State:
     days, rows, slots = task.capacity.shape
     patients, places = len(task.value), int(task.capacity[:, :COVER].sum(axis=1).max())
     room = max(places * (slots // task.phases.sum(axis=1).min()), least_room) + _SPARE_ROOM
-    tally = np.zeros(7)
+    tally = np.zeros(REPRIEVES + 1)
     tally[BEST] = -np.inf
 
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, dtype=np.int64)
 
     return State(
-        visits=zeros(days, min(room, patients + 1), 5),
+        visits=zeros(days, min(room, patients + 1), COLUMNS),
         counts=zeros(days),
-        best_visits=zeros(days, min(room, patients + 1), 5),
+        best_visits=zeros(days, min(room, patients + 1), COLUMNS),
         best_counts=zeros(days),
         changed=np.zeros(days, bool),
         placed=zeros(patients),

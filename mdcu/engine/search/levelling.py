@@ -7,43 +7,52 @@ squares: of each team's work, and of the places in use in each slot.
 import numpy as np
 
 from cliniccore.jit import ZERO, Floats, inner, lean
-from mdcu.engine.arrays import PATIENT, State, Task
-from mdcu.engine.placing import (
+from mdcu.engine.search.arrays import FINISH, INFUSION, NOBODY, PATIENT, SETUP, State, Task
+from mdcu.engine.search.chance import below
+from mdcu.engine.search.prices import cost_of, set_prices
+from mdcu.engine.search.visits import (
+    NOWHERE,
     Spot,
     allowed_starts,
-    below,
-    cost_of,
+    has_room,
     home_slot,
     put,
-    set_prices,
     spot_of,
     take,
     visits_of,
 )
 from mdcu.engine.shape import BEDS, CHAIRS, HANDS
 
+# Rows of the slopes: the running cost of one more place in use; each team's work; and its weight.
+_PLACES, _WORK, _WORK_WEIGHT = range(3)
+_WORKLOAD, _OCCUPANCY = range(2)  # entries of the weights
+_OTHER_DAY_ONE_IN = 3  # of the moves, where a visit may change its day
+_MOST_PARTNERS = 8  # looked at for the second visit of a move
+
 
 @inner
 def _set_slopes(task: Task, state: State, day: int, weights: Floats, slopes: Floats) -> None:
-    """Rows: the running cost of one more place in use; each team's work; and its weight."""
     load, capacity = state.load[day], task.capacity[day]
     for time in range(load.shape[1]):
         in_use = load[BEDS, time] + load[CHAIRS, time]
-        slopes[0, time + 1] = slopes[0, time] + weights[1] * (2 * in_use + 1)
+        slopes[_PLACES, time + 1] = slopes[_PLACES, time] + weights[_OCCUPANCY] * (2 * in_use + 1)
     for team in range(task.teams):
-        slopes[1, team] = load[HANDS + team].sum()
-        slopes[2, team] = weights[0] / max(capacity[HANDS + team].sum(), 1)
+        slopes[_WORK, team] = load[HANDS + team].sum()
+        slopes[_WORK_WEIGHT, team] = weights[_WORKLOAD] / max(capacity[HANDS + team].sum(), 1)
 
 
 @inner
 def _added(task: Task, slopes: Floats, shape: int, spot: Spot) -> float:
     """What a visit adds to the sums of squares."""
     slot, _, starter, finisher = spot
-    setup, finish = task.phases[shape, 0], task.phases[shape, 2]
-    cost = slopes[0, slot + setup + task.phases[shape, 1] + finish] - slopes[0, slot]
-    cost += slopes[2, starter] * setup * (2 * slopes[1, starter] + setup)
-    work = slopes[1, finisher] + setup * (starter == finisher)
-    return cost + slopes[2, finisher] * finish * (2 * work + finish)
+    setup, finish = task.phases[shape, SETUP], task.phases[shape, FINISH]
+    cost = (
+        slopes[_PLACES, slot + setup + task.phases[shape, INFUSION] + finish]
+        - slopes[_PLACES, slot]
+    )
+    cost += slopes[_WORK_WEIGHT, starter] * setup * (2 * slopes[_WORK, starter] + setup)
+    work = slopes[_WORK, finisher] + setup * (starter == finisher)
+    return cost + slopes[_WORK_WEIGHT, finisher] * finish * (2 * work + finish)
 
 
 @inner
@@ -53,7 +62,7 @@ def _flattest(
     """The free spot that adds least; infinity if there is none."""
     shape, price = task.shape_of[patient], state.price
     able, length = task.able[task.skills_of[shape], day], task.phases[shape].sum()
-    least, best, home = np.inf, (ZERO, ZERO, ZERO, ZERO), home_slot(task, patient, day)
+    least, best, home = np.inf, NOWHERE, home_slot(task, patient, day)
     earliest, latest = allowed_starts(task, shape, day, ZERO, state.load.shape[2] - length)
     for slot in range(earliest, latest + 1):
         for place in range(CHAIRS, BEDS - 1, -1):
@@ -63,7 +72,7 @@ def _flattest(
             for starter in range(task.teams):
                 first, last = (starter, starter + 1) if task.same_nurse else (0, task.teams)
                 for finisher in range(first, last):
-                    spot = (slot, place, starter, finisher)
+                    spot = Spot(slot, place, starter, finisher)
                     if able[starter] and able[finisher] and not cost_of(task, price, shape, spot):
                         cost = _added(task, slopes, shape, spot)
                         if cost < least:
@@ -84,7 +93,7 @@ def _lift(
 def _settle(
     task: Task, state: State, weights: Floats, slopes: Floats, day: int, patient: int
 ) -> float:
-    if state.counts[day] == state.visits.shape[1]:
+    if not has_room(state, day):
         return np.inf
     set_prices(task, state, day)
     _set_slopes(task, state, day, weights, slopes)
@@ -98,9 +107,9 @@ def _settle(
 def _partner(state: State, day: int, slot: int, rng: np.random.Generator) -> int:
     """Of a few random visits, the one that starts nearest to this slot."""
     nearest = below(rng, state.counts[day])
-    for _ in range(below(rng, 8)):
+    for _ in range(below(rng, _MOST_PARTNERS)):
         k = below(rng, state.counts[day])
-        if abs(spot_of(state, day, k)[0] - slot) < abs(spot_of(state, day, nearest)[0] - slot):
+        if abs(spot_of(state, day, k).slot - slot) < abs(spot_of(state, day, nearest).slot - slot):
             nearest = k
     return nearest
 
@@ -118,26 +127,26 @@ def level(
         k = below(rng, state.counts[day])
         patient = state.visits[day, k, PATIENT]
         if not task.day_cost and not task.home_bonus and visits_of(task, patient) == 1:
-            wanted = below(rng, 3 * days)
+            wanted = below(rng, _OTHER_DAY_ONE_IN * days)
             if wanted < days and task.first_days[task.need_of[patient], wanted]:
                 other = wanted
         before, patient, spot = _lift(task, state, weights, slopes, day, k)
-        second, second_spot = -1, spot
+        second, second_spot = NOBODY, spot
         if other == day and state.counts[day]:
-            k = _partner(state, day, spot[0], rng)
+            k = _partner(state, day, spot.slot, rng)
             saved, second, second_spot = _lift(task, state, weights, slopes, day, k)
             before += saved
         first_cost, second_cost = _settle(task, state, weights, slopes, other, patient), 0.0
-        if second >= 0:
+        if second != NOBODY:
             second_cost = _settle(task, state, weights, slopes, day, second)
         if first_cost + second_cost <= before * (1 + 1e-12):
             fall += before - first_cost - second_cost
             continue
-        if second >= 0 and second_cost < np.inf:
+        if second != NOBODY and second_cost < np.inf:
             take(task, state, day, state.counts[day] - 1)
         if first_cost < np.inf:
             take(task, state, other, state.counts[other] - 1)
         put(task, state, day, patient, spot)
-        if second >= 0:
+        if second != NOBODY:
             put(task, state, day, second, second_spot)
     return fall

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cliniccore.stopping import Deadline
-from mdcu.engine import levelling, placing, squeeze
-from mdcu.engine.arrays import BEST, BOOKED, OVERLOAD, empty_state, task_of
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
+from mdcu.engine.search import first_fit, levelling, squeeze, whole_plans
+from mdcu.engine.search.arrays import BEST, BOOKED, OVERLOAD, empty_state, task_of
 
 _MOVES_BETWEEN_CLOCK_CHECKS = 2000
 _SETTLING_PATIENCE = 8
@@ -47,15 +47,15 @@ class Board:
             best, self._state = self._best(), empty_state(self._task, fullest)
             self.offer(best)
         order = np.lexsort((rows[:, 2] < 0, rows[:, 3] < 0, rows[:, 1]))
-        placing.set_plan(self._task, self._state, rows[order])
+        whole_plans.set_plan(self._task, self._state, rows[order])
         if not self.overloaded:
-            placing.record(self._task, self._state)
+            whole_plans.record(self._task, self._state)
 
     def fill(self, order: Sequence[int], *, skip: bool = True) -> list[Booking]:
         """Add patients in this order to the valid plan in hand, and return it."""
         first = np.zeros((len(self._task.phases), len(self._state.counts)), np.int64)
-        placing.fill(self._task, self._state, np.array(order, dtype=np.int64), skip, first)
-        placing.record(self._task, self._state)
+        first_fit.fill(self._task, self._state, np.array(order, dtype=np.int64), skip, first)
+        whole_plans.record(self._task, self._state)
         return _bookings(self._state.visits, self._state.counts)
 
     def run(self, moves: int, patience: int, bound: float, deadline: Deadline) -> None:
@@ -73,13 +73,13 @@ class Board:
         while self.overloaded and not deadline.passed:
             squeeze.search(self._task, self._state, moves, patience, -np.inf, self._rng)
         if not self.overloaded:
-            placing.record(self._task, self._state)
+            whole_plans.record(self._task, self._state)
 
     def settle(self) -> None:
         """Make the plan in hand valid at once, by dropping patients."""
         while self.overloaded:
             squeeze.search(self._task, self._state, 10**6, _SETTLING_PATIENCE, -np.inf, self._rng)
-        placing.record(self._task, self._state)
+        whole_plans.record(self._task, self._state)
 
     def level(self, aims: Sequence[str], deadline: Deadline) -> list[Booking]:
         """Even out the valid plan in hand by ``workload`` or ``occupancy``, the first first."""

@@ -1,0 +1,1 @@
+"""The compiled searches. Python uses them through `board.Board`."""

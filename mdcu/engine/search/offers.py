@@ -1,0 +1,93 @@
+"""Looking for a patient and a spot to put into a day. Nothing here changes the plan."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cliniccore.jit import ZERO, inlined, inner
+from mdcu.engine.search.arrays import (
+    BLOCKED,
+    NOBODY,
+    State,
+    Task,
+)
+from mdcu.engine.search.chance import below, new_draw, one_in
+from mdcu.engine.search.prices import cheapest, set_prices
+from mdcu.engine.search.visits import (
+    NOWHERE,
+    Spot,
+    has_room,
+    home_slot,
+    worth,
+)
+
+_OTHER_SHAPES = 4  # tried in each look
+
+
+class Offer(NamedTuple):
+    """A visit that could be put, and the overload that it would cause, by weight."""
+
+    cost: int
+    patient: int
+    spot: Spot
+
+
+NO_OFFER = Offer(BLOCKED, NOBODY, NOWHERE)
+
+
+@inlined
+def best_waiting(task: Task, state: State, shape: int, day: int) -> int:
+    """The best unbooked patient of a shape whose single visit may be on this day, or NOBODY."""
+    for word in range(task.first_word[shape], task.first_word[shape + 1]):
+        bits = state.waiting[word] & task.eligible[day, word]
+        if bits:
+            lowest_bit = int(math.log2(abs(float(bits & -bits))) + 0.5)
+            return task.patient_of[64 * word + lowest_bit]
+    return NOBODY
+
+
+@inner
+def spot_for(
+    task: Task, state: State, day: int, patient: int, short: float, draw: int
+) -> tuple[int, Spot]:
+    """The cheapest spot. If the score is ``short``, only the patient's own time makes it up."""
+    shape, home = task.shape_of[patient], home_slot(task, patient, day)
+    least, best = BLOCKED, NOWHERE
+    if home >= 0 and short <= task.home_bonus:
+        least, best = cheapest(task, state.price, day, shape, home, home, draw)
+    if short <= 0 and least:
+        cost, spot = cheapest(task, state.price, day, shape, ZERO, state.load.shape[2], draw)
+        if cost < least:
+            return cost, spot
+    return least, best
+
+
+@inner
+def best_offer(
+    task: Task, state: State, day: int, own: int, need: float, rng: np.random.Generator
+) -> Offer:
+    """The cheapest single visit worth ``need``: for ``own``, a like patient, or a few others."""
+    best = NO_OFFER
+    if not has_room(state, day):
+        return best
+    set_prices(task, state, day)
+    shapes, tried = len(task.phases), 0
+    begin, own_shape = below(rng, shapes), task.shape_of[own] if own != NOBODY else -1
+    for k in range(shapes + 1):
+        shape = (begin + k) % shapes if k else own_shape
+        if shape < 0 or (k and shape == own_shape):
+            continue
+        patient = best_waiting(task, state, shape, day)
+        if not k and task.home_bonus and task.first_days[task.need_of[own], day]:
+            patient = own
+        if patient == NOBODY or worth(task, patient, day) + task.home_bonus < need:
+            continue
+        short = need - worth(task, patient, day)
+        cost, spot = spot_for(task, state, day, patient, short, new_draw(rng))
+        if cost < best.cost or (cost == best.cost < BLOCKED and one_in(rng, 2)):
+            best = Offer(cost, patient, spot)
+        tried += 1
+        if tried > _OTHER_SHAPES:
+            break
+    return best
