@@ -1,11 +1,16 @@
 """The one way kernels are compiled."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
+
+from cliniccore.sources import fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -18,19 +23,42 @@ NO: Any = np.bool_(False)
 YES: Any = np.bool_(True)
 
 
+class _OnlyForKernels(CPUDispatcher):
+    """It is compiled without a door for Python, so a call from Python would crash."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError(
+            f"{self.py_func.__name__} can be called only from compiled code. To call it from Python, "
+            "use its py_func, or mark it lean or shared."
+        )
+
+
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no cache folder is writable
-        return numba.njit(**options)(function)
+    kernel = numba.njit(**options)(function)
+    if not isinstance(kernel, CPUDispatcher):  # NUMBA_DISABLE_JIT is set
+        return function
+    if options.get("no_cpython_wrapper"):
+        kernel.__class__ = _OnlyForKernels
+    _cache_on_disk(kernel, function)
+    return cast(F, kernel)
+
+
+def _cache_on_disk(kernel: Any, function: Callable[..., Any]) -> None:
+    """Numba stamps its cache with one file's time, and so misses an edit to a callee elsewhere.
+
+    It offers no way to give another stamp, so its own is replaced. If that cannot be done, or no
+    folder is writable, the kernel is compiled afresh in each process, and is never stale.
+    """
+    with suppress(RuntimeError, OSError, AttributeError, IndexError):
+        cache = FunctionCache(function)
+        if cache._cache_file._source_stamp is not None:
+            stamp = fingerprint(function.__module__, function.__code__.co_filename)
+            cache._cache_file._source_stamp, kernel._cache = stamp, cache
 
 
 def compiled(function: F) -> F:
-    """Compile on first use, release the GIL, and cache on disk where possible.
-
-    Numba's cache misses edits to a callee in another file, so touch the caller after one.
-    """
+    """Compile on first use, release the GIL, and cache on disk where possible."""
     return _compile(function)
 
 
@@ -43,7 +71,7 @@ def lean(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """Like `lean`, for code that only kernels call. Python must not: it would crash.
+    """Like `lean`, for code that only kernels call. From Python it raises `TypeError`.
 
     Leaving out the door for Python saves much of the time to compile.
     """
