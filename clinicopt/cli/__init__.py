@@ -15,16 +15,8 @@ from clinicopt.cli import (
     mdcu_decision_commands,
     mopass_commands,
 )
-from clinicopt.cli.common import (
-    Json,
-    Out,
-    Report,
-    check_outputs,
-    deliver,
-    print_error,
-    print_json,
-    progress_bar,
-)
+from clinicopt.cli.common import print_error, print_json, progress_bar
+from clinicopt.cli.options import Json, Output, shared_options
 from clinicopt.examples import EXAMPLES, write_example
 
 app = typer.Typer(
@@ -65,6 +57,7 @@ def demo(folder: Annotated[Path, typer.Argument()] = Path("demo-output")) -> Non
 
 
 @app.command()
+@shared_options
 def study(
     name: Annotated[str, typer.Argument(help="mdcu, apptrules, consultseq or mopass.")],
     full: Annotated[bool, typer.Option("--full/--quick", help="Up to hours, or a minute.")] = False,
@@ -76,12 +69,10 @@ def study(
     ] = None,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Redo failed runs.")] = False,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Rerun a paper's experiments. If it is stopped, the same command resumes it."""
-    check_outputs(out, report)
     from clinicopt.studies.papers import rerun_paper
 
     folder = folder or Path(f"study-{name}-{'full' if full else 'quick'}")
@@ -95,8 +86,8 @@ def study(
             retry_failed=retry_failed,
             progress=progress,
         )
-    out, report = out or folder / "tables.xlsx", report or folder / "report.html"
-    deliver(findings, json, out, report)
+    out, report = output.out or folder / "tables.xlsx", output.report or folder / "report.html"
+    Output(output.json, out, report).deliver(findings)
     print_error(f"\nEvery table is in {out}, and the figures are in {report}.")
 
 

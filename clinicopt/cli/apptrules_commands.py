@@ -8,18 +8,18 @@ import typer
 from cliniccore.errors import InputError
 from cliniccore.files import check_writable
 from clinicopt.cli import common
-from clinicopt.cli.common import (
+from clinicopt.cli.common import given
+from clinicopt.cli.options import (
     ClinicFile,
     Json,
-    Out,
-    Report,
+    Output,
+    Reading,
     Seed,
     Sessions,
     Threads,
     TimeLimit,
-    given,
+    shared_options,
 )
-from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer(help="One doctor's session: which appointment times.", no_args_is_help=True)
 
@@ -44,6 +44,7 @@ def _schedule(rule: str | None, times: str | None, default: str | None = None) -
 
 
 @app.command()
+@shared_options
 def evaluate(
     clinic: ClinicFile,
     rule: Rule = None,
@@ -52,12 +53,10 @@ def evaluate(
     sessions: Sessions = 100_000,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Score one booking pattern."""
-    common.check_outputs(out, report)
     import apptrules
 
     with common.progress_bar() as progress:
@@ -70,10 +69,11 @@ def evaluate(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def compare(
     clinic: ClinicFile,
     rule: Annotated[list[str] | None, typer.Option(help=f"Repeat for each. {_RULE_HELP}")] = None,
@@ -82,12 +82,10 @@ def compare(
     sessions: Sessions = 100_000,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Rank rules (by default the six manual ones) and your own times on common draws."""
-    common.check_outputs(out, report)
     import apptrules
 
     with common.progress_bar() as progress:
@@ -100,10 +98,11 @@ def compare(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def optimise(
     clinic: ClinicFile,
     grid: Grid = None,
@@ -118,12 +117,10 @@ def optimise(
     time_limit: TimeLimit = 120,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Find the best times, and their gain over today's --rule or --times (by default IBFI)."""
-    common.check_outputs(out, report)
     import apptrules
 
     with common.progress_bar() as progress:
@@ -142,10 +139,11 @@ def optimise(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def evolve(
     clinics: Annotated[list[Path], typer.Argument(metavar="CLINIC.toml...", help="To train on.")],
     method: Annotated[
@@ -160,12 +158,10 @@ def evolve(
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Evolve a one-line rule, for one clinic or across several."""
-    common.check_outputs(out, report)
     import apptrules
     from apptrules.methods import TABLE
 
@@ -184,7 +180,7 @@ def evolve(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
@@ -206,6 +202,7 @@ def repair(
 
 
 @app.command()
+@shared_options
 def trade_off(
     clinic: ClinicFile,
     grid: Grid = None,
@@ -213,12 +210,10 @@ def trade_off(
     order: Order = None,
     sessions: Sessions = 100_000,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Show what less waiting for patients costs in the doctor's time."""
-    common.check_outputs(out, report)
     import apptrules
 
     with common.progress_bar() as progress:
@@ -231,10 +226,11 @@ def trade_off(
             seed=seed,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def replay(
     clinic: ClinicFile,
     rule: Rule = None,
@@ -242,23 +238,21 @@ def replay(
     order: Order = None,
     session: Annotated[int, typer.Option(help="Which simulated session.")] = 1,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Show one simulated session, patient by patient."""
-    common.check_outputs(out, report)
     import apptrules
 
     settings, schedule = apptrules.read_clinic(clinic), _schedule(rule, times)
     day = apptrules.replay(
         settings, schedule, order=common.items(order), session=session, seed=seed
     )
-    common.deliver(day, json, out, report)
+    output.deliver(day)
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def fit(
     log: Annotated[Path, typer.Argument(metavar="LOG", help="CSV or a workbook.")],
     duration_column: Heading = None,
@@ -283,14 +277,11 @@ def fit(
     clinic: Annotated[Path | None, typer.Option(help="Write a clinic file (.toml).")] = None,
     session_minutes: Annotated[float, typer.Option(help="For the clinic file.")] = 210,
     patients: Annotated[int | None, typer.Option(help="For the clinic file.")] = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Fit consultation times and no-shows from a log."""
-    common.check_outputs(out, report, log, flagged)
     if clinic:
         check_writable(clinic, ".toml")
     import apptrules
@@ -316,4 +307,4 @@ def fit(
     )
     if clinic:
         result.write_clinic(clinic, session_minutes, patients)
-    common.deliver(result, json, out, report)
+    output.deliver(result)

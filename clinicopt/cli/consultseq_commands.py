@@ -5,7 +5,14 @@ from typing import Annotated
 import typer
 
 from clinicopt.cli import common
-from clinicopt.cli.common import ClinicFile, Json, Out, Report, Seed, Sessions, Threads
+from clinicopt.cli.options import (
+    ClinicFile,
+    Output,
+    Seed,
+    Sessions,
+    Threads,
+    shared_options,
+)
 
 app = typer.Typer(help="Who sees the doctor next.", no_args_is_help=True)
 
@@ -28,6 +35,7 @@ def _rules(custom: str | None) -> dict[str, str]:
 
 
 @app.command()
+@shared_options
 def compare(
     clinic: ClinicFile,
     weights: Weights = _WEIGHTS,
@@ -37,12 +45,10 @@ def compare(
     sessions: Sessions = 100_000,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Rank the stock rules, and one of your own."""
-    common.check_outputs(out, report)
     import consultseq
 
     with common.progress_bar() as progress:
@@ -57,10 +63,11 @@ def compare(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def evolve(
     clinic: ClinicFile,
     weights: Weights = _WEIGHTS,
@@ -75,12 +82,10 @@ def evolve(
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Search for a better calling rule."""
-    common.check_outputs(out, report)
     import consultseq
 
     with common.progress_bar() as progress:
@@ -100,26 +105,25 @@ def evolve(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
-    if not json:
+    output.deliver(result)
+    if not output.json:
         common.print_text(f"\n{result.explanation}")
         if result.retimed:
             common.print_text(f"Appointments: {', '.join(result.hospital.appointments)}")
 
 
 @app.command()
+@shared_options
 def display_costs(
     clinic: ClinicFile,
     weights: Weights = _WEIGHTS,
     rule: Custom = None,
     sessions: Sessions = 20_000,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Show what a longer list on the screen costs."""
-    common.check_outputs(out, report)
     import consultseq
 
     result = consultseq.display_costs(
@@ -129,22 +133,21 @@ def display_costs(
         sessions=sessions,
         seed=seed,
     )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def explain(
     clinic: ClinicFile,
     rule: Rule,
     weights: Weights = _WEIGHTS,
     display: Display = 1,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Say in plain words what a rule does."""
-    common.check_outputs(out, report)
     import consultseq
 
     result = consultseq.explain(
@@ -154,4 +157,4 @@ def explain(
         display=display,
         seed=seed,
     )
-    common.deliver(result, json, out, report)
+    output.deliver(result)

@@ -8,15 +8,15 @@ import typer
 
 from cliniccore.errors import InputError
 from clinicopt.cli import common
-from clinicopt.cli.common import (
+from clinicopt.cli.common import given
+from clinicopt.cli.options import (
     Json,
-    Out,
-    Report,
+    Output,
+    Reading,
     Seed,
     TimeLimit,
-    given,
+    shared_options,
 )
-from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer(help="Infusion day units: who is treated when.", no_args_is_help=True)
 
@@ -48,7 +48,7 @@ def read_plan(path: Path, unit: Any, reading: Reading) -> Any:
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def solve(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -73,14 +73,11 @@ def solve(
     overlap: Annotated[int | None, typer.Option(help="For rolling: days solved again.")] = None,
     solver: Annotated[str, typer.Option(help="Any installed Pyomo solver.")] = "highs",
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Schedule a waiting list."""
-    common.check_outputs(out, report, waitlist)
     import mdcu
 
     settings: Any = None
@@ -108,11 +105,11 @@ def solve(
             solver=solver,
             progress=progress,
         )
-    common.deliver(plan, json, out, report, *plan.tables().values())
+    output.deliver(plan, *plan.tables().values())
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def check(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -138,7 +135,7 @@ def check(
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def replan(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -154,14 +151,11 @@ def replan(
     objective: Objective = None,
     allow_missed: AllowMissed = False,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Mend a plan after patients or staff have changed, moving as few as can be."""
-    common.check_outputs(out, report, waitlist, plan, add)
     import mdcu
 
     settings = mdcu.read_unit(unit)
@@ -186,4 +180,4 @@ def replan(
             seed=seed,
             progress=progress,
         )
-    common.deliver(result, json, out, report, result.changed())
+    output.deliver(result, result.changed())

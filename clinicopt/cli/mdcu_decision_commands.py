@@ -6,15 +6,6 @@ from typing import Annotated
 import typer
 
 from clinicopt.cli import common
-from clinicopt.cli.common import (
-    Json,
-    Out,
-    Report,
-    Seed,
-    Sessions,
-    Threads,
-    TimeLimit,
-)
 from clinicopt.cli.mdcu_commands import (
     Objective,
     PlanFile,
@@ -23,7 +14,15 @@ from clinicopt.cli.mdcu_commands import (
     read_list,
     read_plan,
 )
-from clinicopt.cli.reading import Reading, reads_a_table
+from clinicopt.cli.options import (
+    Output,
+    Reading,
+    Seed,
+    Sessions,
+    Threads,
+    TimeLimit,
+    shared_options,
+)
 
 app = typer.Typer()
 
@@ -31,7 +30,7 @@ DisruptionsFile = Annotated[Path, typer.Argument(metavar="DISRUPTIONS.toml")]
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def stress(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -40,14 +39,11 @@ def stress(
     sessions: Sessions = 2000,
     threads: Threads = None,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Simulate a plan with overruns, late arrivals and no-shows."""
-    common.check_outputs(out, report, waitlist, plan)
     import mdcu
 
     settings = mdcu.read_unit(unit)
@@ -62,11 +58,11 @@ def stress(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def buffers(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -79,14 +75,11 @@ def buffers(
     sessions: Sessions = 2000,
     threads: Threads = None,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Find buffers that hold overtime down, and their cost in patients."""
-    common.check_outputs(out, report, waitlist)
     import mdcu
 
     settings = mdcu.read_unit(unit)
@@ -103,11 +96,11 @@ def buffers(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def what_if(
     unit: UnitFile,
     waitlist: WaitlistFile,
@@ -116,14 +109,11 @@ def what_if(
     ] = False,
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """What one more nurse, bed or hour buys; or the least staffing that clears the list."""
-    common.check_outputs(out, report, waitlist)
     import mdcu
 
     settings = mdcu.read_unit(unit)
@@ -131,11 +121,11 @@ def what_if(
     with common.progress_bar() as progress:
         ask = mdcu.least_staffing if clear else mdcu.what_if
         result = ask(*problem, time_limit=time_limit, seed=seed, progress=progress)
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def template(
     unit: UnitFile,
     mix: Annotated[Path, typer.Argument(metavar="MIX", help="A waiting list, or one with shares.")],
@@ -143,14 +133,11 @@ def template(
     classes: Annotated[str | None, typer.Option(help="Longest minutes, like 60,120,240.")] = None,
     time_limit: TimeLimit = 30,
     seed: Seed = 0,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Make a reusable day of starts by length class."""
-    common.check_outputs(out, report, mix)
     import mdcu
     from cliniccore.tables.options import with_saved_columns
 
@@ -165,4 +152,4 @@ def template(
             seed=seed,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)

@@ -1,5 +1,6 @@
 """``clinicopt mopass ...``"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -7,16 +8,15 @@ import typer
 
 from cliniccore.files import make_folder
 from clinicopt.cli import common
-from clinicopt.cli.common import (
+from clinicopt.cli.options import (
     ClinicFile,
-    Json,
-    Out,
-    Report,
+    Output,
+    Reading,
     Seed,
     Sessions,
     Threads,
+    shared_options,
 )
-from clinicopt.cli.reading import Reading, reads_a_table
 
 app = typer.Typer(help="Day templates for a multi-stage clinic.", no_args_is_help=True)
 
@@ -24,6 +24,7 @@ Grid = Annotated[int, typer.Option(help="Book only on multiples of these minutes
 
 
 @app.command()
+@shared_options
 def search(
     clinic: ClinicFile,
     method: Annotated[str, typer.Option(help="auto, mopso, nsga2, spea2 or hedging.")] = "auto",
@@ -37,12 +38,10 @@ def search(
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Find the front. --out writes the chosen template, by default the knee's."""
-    common.check_outputs(out, report)
     folder = templates and make_folder(templates)
     import mopass
 
@@ -61,29 +60,26 @@ def search(
     if folder:
         for point in front.front:
             front.choose(patients=point.patients).write(folder / f"{point.patients}-patients.csv")
-    if out:
-        chosen.write(out)
-    common.deliver(front, json, None, report)
-    if not json:
+    if output.out:
+        chosen.write(output.out)
+    replace(output, out=None).deliver(front)
+    if not output.json:
         common.print_text(f"\nChosen: {chosen}")
 
 
 @app.command()
-@reads_a_table
+@shared_options
 def evaluate(
     clinic: ClinicFile,
     template: Annotated[Path, typer.Argument(metavar="TEMPLATE", help="time, type, physician.")],
     sessions: Sessions = 20_000,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
     *,
+    output: Output,
     reading: Reading,
 ) -> None:
     """Score a template of your own."""
-    common.check_outputs(out, report, template)
     import mopass
 
     result = mopass.evaluate(
@@ -94,10 +90,11 @@ def evaluate(
         threads=threads,
         **reading,
     )
-    common.deliver(result, json, out, report)
+    output.deliver(result)
 
 
 @app.command()
+@shared_options
 def what_if(
     clinic: ClinicFile,
     grid: Grid = 5,
@@ -105,12 +102,10 @@ def what_if(
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    report: Report = None,
+    *,
+    output: Output,
 ) -> None:
     """Show what one more of each resource buys."""
-    common.check_outputs(out, report)
     import mopass
 
     with common.progress_bar() as progress:
@@ -123,4 +118,4 @@ def what_if(
             threads=threads,
             progress=progress,
         )
-    common.deliver(result, json, out, report)
+    output.deliver(result)

@@ -1,0 +1,147 @@
+"""The options that commands share, each written once."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cliniccore.errors import InputError
+from cliniccore.files import check_writable
+from clinicopt.cli.common import given, print_error, print_json, print_table, print_text
+from clinicopt.reports import REPORT_SUFFIXES, write_report
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
+_Out = Annotated[Path | None, typer.Option(help="Write the result table as .csv or .xlsx.")]
+_Report = Annotated[Path | None, typer.Option(help="Write a self-contained .html page.")]
+ClinicFile = Annotated[Path, typer.Argument(metavar="CLINIC.toml")]
+Sessions = Annotated[int, typer.Option(help="How many to simulate for the reported figures.")]
+Threads = Annotated[int | None, typer.Option(help="By default all cores. The answer is the same.")]
+TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C also returns the best so far.")]
+Reading = dict[str, Any]  # keywords for a `read_*` function
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a command's answer goes."""
+
+    json: Json = False
+    out: _Out = None
+    report: _Report = None
+
+    def check(self, inputs: Iterable[Path]) -> None:
+        """Refuse a bad path before the work starts."""
+        if self.out:
+            check_writable(self.out, ".csv", ".xlsx")
+            if any(self.out.resolve() == source.resolve() for source in inputs):
+                raise InputError(
+                    f"{self.out} is also an input, and would be lost. Choose another name."
+                )
+        if self.report:
+            check_writable(self.report, *REPORT_SUFFIXES)
+
+    def deliver(self, result: Any, *tables: Any) -> None:
+        """Write the files that were asked for, then print the answer."""
+        for notice in result.notices:
+            print_error(f"Note: {notice}")
+        if self.out:
+            result.write(self.out)
+        if self.report:
+            write_report(result, self.report)
+        if self.json:
+            print_json(result.to_dict())
+            return
+        print_text(result.summary())
+        for table in tables or (result.to_frame(),):
+            print_table(table)
+
+
+def _option(kind: Any, about: str, *flags: str, metavar: str | None = None) -> Any:
+    panel = "Reading the table"
+    return Annotated[
+        kind | None, typer.Option(*flags, help=about, metavar=metavar, rich_help_panel=panel)
+    ]
+
+
+_READING = {
+    "columns": _option(
+        list[str],
+        "The file's heading for a column. Repeat for more.",
+        "--column",
+        metavar="OURS=THEIRS",
+    ),
+    "ignore_columns": _option(
+        list[str],
+        "A column to take no notice of. Repeat for more.",
+        "--ignore-column",
+        metavar="HEADING",
+    ),
+    "only": _option(list[str], "Read only rows with these values.", metavar="HEADING=A,B"),
+    "without": _option(list[str], "Leave out rows with these values.", metavar="HEADING=A,B"),
+    "sheet": _option(str, "The worksheet."),
+    "hidden_rows": _option(str, "read or skip."),
+    "encoding": _option(str, "Such as cp1250."),
+    "decimal": _option(str, "'.' or ','."),
+    "date_order": _option(str, "dmy or mdy."),
+    "duration_format": _option(str, "Whether 0:20 is h:mm or m:ss."),
+    "timezone": _option(str, "The clinic's, such as Europe/London."),
+}
+
+
+_KEYWORD = inspect.Parameter.KEYWORD_ONLY
+_GROUPS = {
+    "output": [p.replace(kind=_KEYWORD) for p in inspect.signature(Output).parameters.values()],
+    "reading": [
+        inspect.Parameter(name, _KEYWORD, default=None, annotation=annotation)
+        for name, annotation in _READING.items()
+    ],
+}
+
+
+def shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn a command's parameters ``output`` and ``reading`` into the options that they gather.
+
+    Typer reads options from a signature, so the command is given one with them spelled out.
+    """
+    signature = inspect.signature(command)
+    spelled = [p for own in signature.parameters.values() for p in _GROUPS.get(own.name, [own])]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        groups = {
+            name: {option.name: arguments.pop(option.name) for option in options}
+            for name, options in _GROUPS.items()
+            if name in signature.parameters
+        }
+        if "reading" in groups:
+            arguments["reading"] = _reading(groups["reading"])
+        if "output" in groups:
+            output = arguments["output"] = Output(**groups["output"])
+            output.check(value for value in arguments.values() if isinstance(value, Path))
+        command(**arguments)
+
+    run.__signature__ = signature.replace(parameters=spelled)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in spelled}
+    return run
+
+
+def _reading(options: dict[str, Any]) -> Reading:
+    reading = given(**options)
+    reading["columns"] = _pairs(reading.get("columns", []), '--column "patient=Case No"')
+    for name in ("only", "without"):
+        pairs = _pairs(reading.get(name, []), f'--{name} "Clinic=ENT,Eye"')
+        reading[name] = {heading: values.split(",") for heading, values in pairs.items()}
+    return reading
+
+
+def _pairs(texts: list[str], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value or pairs.setdefault(name, value) != value:
+            raise InputError(f"{text!r} will not do. Give each name once, like {example}.")
+    return pairs
