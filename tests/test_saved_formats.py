@@ -43,3 +43,14 @@ def test_a_version_1_study_opens_and_resumes(tmp_path):
     unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
     resumed = clinicopt.run_study({"unit": (unit, [mdcu.Patient("a", 30)])}, ["fifo"], 1, folder)
     assert resumed.equals(stored)
+
+
+def test_a_version_1_study_of_one_of_our_own_functions_resumes(tmp_path):
+    folder = shutil.copytree(FOLDER / "study-of-optimise.v1", tmp_path / "study")
+    stored = clinicopt.read_study(folder)
+    clinic = apptrules.Clinic(patients=2, session_minutes=30, service=10)
+    methods = {"lp": {"sessions": 10, "training_sessions": 5}}
+    resumed = clinicopt.run_study({"clinic": clinic}, methods, 1, folder, run=apptrules.optimise)
+    assert (resumed.equals(stored), stored["error"].isna().all()) == (True, True)
+    with pytest.raises(mdcu.InputError, match="differ in their run"):
+        clinicopt.run_study({"clinic": clinic}, methods, 1, folder, run=apptrules.evolve)

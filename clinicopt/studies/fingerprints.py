@@ -22,6 +22,7 @@ from pydantic import BaseModel
 from cliniccore.errors import InputError
 
 MAX_DEPTH = 50
+_OURS = ("clinicopt", "cliniccore", "mdcu", "apptrules", "consultseq", "mopass")
 _TABLES_AND_SETTINGS = (".csv", ".xlsx", ".xls", ".ods", ".toml", ".tsv")
 # What is said of a waiting list, or copied from it, changes no plan, and varies between releases.
 _REMARKS = {"Waitlist": "notices", "Patient": "details"}
@@ -75,19 +76,24 @@ def described(value: Any, depth: int = 0) -> Any:
     )
 
 
-def without_remarks(description: Any, remark: str | None = None) -> Any:
-    """A description without the parts that cannot change a run's answer."""
-    if isinstance(description, list):
-        return [without_remarks(item) for item in description]
-    if not isinstance(description, dict):
-        return description
-    return {k: without_remarks(v, _REMARKS.get(k)) for k, v in description.items() if k != remark}
+def same_answers(asked: Any, stored: Any, remark: str | None = None) -> bool:
+    """Whether two descriptions differ in nothing that can change a run's answer."""
+    if isinstance(asked, list) and isinstance(stored, list):
+        return len(asked) == len(stored) and all(map(same_answers, asked, stored))
+    if not isinstance(asked, dict) or not isinstance(stored, dict):
+        return bool(asked == stored)
+    if asked.keys() == {"function"}:  # one of ours, which a stored study may describe by its code
+        return bool(asked["function"] == stored.get("function"))
+    keys = asked.keys() - {remark}
+    return keys == stored.keys() - {remark} and all(
+        same_answers(asked[key], stored[key], _REMARKS.get(key)) for key in keys
+    )
 
 
 def _function(function: Any, inner: Callable[[Any], Any]) -> dict[str, Any]:
     """Its name, its code without comments or layout, and the plain values that it refers to."""
     found: dict[str, Any] = {"function": function.__qualname__}
-    if str(function.__module__).startswith("clinicopt."):
+    if str(function.__module__).partition(".")[0] in _OURS:
         return found  # ours stay the same study from release to release
     try:
         found["code"] = digest(ast.unparse(_definition(function)))

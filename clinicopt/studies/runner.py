@@ -15,7 +15,7 @@ from cliniccore.files import FilePath
 from cliniccore.parallel import cores
 from cliniccore.stopping import Progress
 from clinicopt.studies import work
-from clinicopt.studies.fingerprints import described, digest
+from clinicopt.studies.fingerprints import described, digest, same_answers
 from clinicopt.studies.store import Name, Record, Store, frame_of
 from clinicopt.studies.workers import Workers, started
 
@@ -155,7 +155,7 @@ def _refuse_other_settings(
     same = cache(lambda name, kept: store.is_same_problem(kept, problems[name]))
     for run in stored:
         settings = asked.get((run.problem, run.method), run.settings)
-        differ = [key for key in settings if settings[key] != run.settings.get(key)]
+        differ = [key for key in settings if not same_answers(settings[key], run.settings.get(key))]
         if "problem" in differ and same(run.problem, str(run.settings.get("problem"))):
             differ.remove("problem")
         if differ:
