@@ -35,6 +35,7 @@ nav:
       - Simulation: simulation.md
       - Studies: studies.md
       - Architecture: architecture.md
+      - Adding a method: adding-a-method.md
   - Lessons:
       - Symmetry and bounds: lessons/symmetry.md
       - Common random numbers: lessons/common-numbers.md

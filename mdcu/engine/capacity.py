@@ -1,7 +1,6 @@
 """What the unit has in each slot, as arrays by day, row and slot. All count from 0.
 
-Work is given to teams. With ``same_nurse`` each nurse is a team. Otherwise a team is the nurses
-with the same hours and skills that day, whose tasks can always be shared out afterwards.
+Work is given to teams, because a team's tasks can always be shared among its nurses afterwards.
 """
 
 from collections import defaultdict
