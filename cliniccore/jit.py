@@ -28,8 +28,8 @@ class _OnlyForKernels(CPUDispatcher):
 
     def __call__(self, *arguments: Any, **keywords: Any) -> NoReturn:
         raise TypeError(
-            f"{self.py_func.__name__} can be called only from compiled code. To call it from Python, "
-            "use its py_func, or mark it lean or shared."
+            f"{self.py_func.__name__} can be called only from compiled code. From Python, use "
+            "its py_func, or mark it lean or shared."
         )
 
 

@@ -109,13 +109,14 @@ def _overtaking(trace: Floats, booked: int) -> Floats:
     """By class: the waits for a doctor in which a later arrival went first, and all the waits."""
     counts, most = np.zeros((2, len(CLASSES))), 2 * trace.shape[1]
     kinds, joined, started = np.empty(most, np.int64), np.empty(most), np.empty(most)
-    for session in trace:
+    for session in range(len(trace)):
         n = 0
-        for patient in range(len(session)):
-            for position, visit in enumerate(session[patient]):
-                if visit[STATION] == _DOCTORS:
+        for patient in range(trace.shape[1]):
+            for position in range(trace.shape[2]):
+                if trace[session, patient, position, STATION] == _DOCTORS:
                     kinds[n] = _RETURN if position else patient >= booked
-                    joined[n], started[n] = visit[JOINED], visit[STARTED]
+                    joined[n] = trace[session, patient, position, JOINED]
+                    started[n] = trace[session, patient, position, STARTED]
                     n += 1
         for a in range(n):
             overtaken = False

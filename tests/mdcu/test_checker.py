@@ -1,9 +1,37 @@
+import datetime as dt
 from dataclasses import replace
 
 import pytest
 
 import mdcu
 from mdcu import Appointment, Patient, Unit
+from tests.mdcu.units import WEEK
+
+
+@pytest.mark.parametrize(
+    ("needs", "visits", "rule"),
+    [
+        ({}, [(1, 0, 30, 2, 2, 2)], None),
+        ({}, [(7, 0, 30, 1, 1, 1)], "closed shift"),
+        ({}, [(2, 40, 70, 1, 1, 1)], "hours shift"),
+        ({}, [(1, 100, 130, 1, 2, 2)], "shift monitoring"),
+        ({}, [(1, 95, 125, 1, 1, 1)], "break"),
+        ({}, [(1, 110, 160, 1, 1, 1)], "monitoring"),
+        ({"skills": "chemo"}, [(1, 0, 30, 1, 2, 2)], "skills"),
+        ({"place": "bed"}, [(1, 0, 30, 2, 1, 1)], "place"),
+        ({"earliest": dt.date(2027, 1, 5)}, [(1, 0, 30, 1, 1, 1)], "earliest"),
+        ({"due": 2}, [(3, 0, 30, 1, 1, 1)], "due"),
+        ({"due": 7}, [], "missed"),
+        ({"due": 8}, [], None),
+        ({"visits": 2, "gap_days": 2}, [(1, 0, 30, 1, 1, 1)], "course"),
+        ({"visits": 2, "gap_days": 2}, [(1, 0, 30, 1, 1, 1), (4, 0, 30, 1, 1, 1)], "course"),
+        ({"visits": 2, "gap_days": 2}, [(1, 0, 30, 1, 1, 1), (3, 0, 30, 1, 1, 1)], None),
+    ],
+)
+def test_the_checker_knows_each_rule(needs, visits, rule):
+    found = mdcu.check(WEEK, [Patient("p", 20, **needs)], [Appointment("p", *v) for v in visits])
+    assert {violation.rule for violation in found} == set((rule or "").split())
+
 
 UNIT = Unit(nurses=2, beds=2, days=2, opens="08:00", closes="10:00")
 PATIENTS = [Patient("a", 28, 10, 5), Patient("b", 30)]

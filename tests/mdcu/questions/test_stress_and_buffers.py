@@ -3,10 +3,9 @@ import pytest
 from scipy import stats
 
 import mdcu
-from mdcu import Appointment, Disruptions, InfeasibleError, InputError, Patient, Shift, Unit
+from mdcu import Appointment, Disruptions, InfeasibleError, InputError, Patient, Shift
+from tests.mdcu.one_bed import PAIR, UNIT
 
-UNIT = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="10:00")
-PAIR = [Patient("a", 50), Patient("b", 50)]
 BACK_TO_BACK = [Appointment("a", 1, 0, 60, 1, 1, 1), Appointment("b", 1, 60, 120, 1, 1, 1)]
 OVERRUN = Disruptions(overrun={"distribution": "exponential", "mean": 10})
 
@@ -64,46 +63,3 @@ def test_buffers_meet_the_risk_and_count_their_cost():
     assert mdcu.buffers(unit, patients, Disruptions(), sessions=2).chosen == 0
     with pytest.raises(InfeasibleError, match="no buffer"):
         mdcu.buffers(UNIT, PAIR, Disruptions(lateness=200), sessions=2)
-
-
-@pytest.mark.parametrize("roster", [(), [Shift(nurse="A", start="08:00", end="10:00")]])
-def test_what_if_finds_what_is_short(roster):
-    unit = UNIT.replace(beds=2, roster=roster)
-    # All hands-on, so one nurse treats one patient an hour.
-    found = mdcu.what_if(unit, [Patient(str(k), 0, 60, 0) for k in range(9)])
-    assert [(o.change, o.gain) for o in found.options] == [
-        ("today", 0),
-        ("one more nurse", 2),
-        ("one more bed", 0),
-        ("one more hour", 1),
-    ]
-
-
-@pytest.mark.parametrize(("nurses", "beds"), [(1, 1), (1, 9), (8, 9)])
-def test_least_staffing(nurses, beds):
-    patients = [Patient(str(k), 0, 60, 0) for k in range(9)]  # two each, so five nurses and beds
-    found = mdcu.least_staffing(UNIT.replace(nurses=nurses, beds=beds), patients)
-    assert (found.nurses, found.nurses_bound, found.beds) == (5, 5, max(beds, 5))
-    assert mdcu.check(found.plan.unit, patients, found.plan) == []
-    assert (found.plan.scheduled, found.beds_bound) == (9, found.beds)
-
-
-def test_no_staffing_clears_a_treatment_longer_than_the_day():
-    with pytest.raises(InfeasibleError, match=r"long .the treatment .* longer than the day"):
-        mdcu.least_staffing(UNIT, [Patient("long", 200)])
-
-
-def test_a_day_template_keeps_the_mix():
-    # Two short and one long take 120 minutes, so two beds hold that twice in two hours.
-    found = mdcu.day_template(UNIT.replace(beds=2, nurses=2), {20: 2, 50: 1})
-    assert ([(c.minutes, c.starts) for c in found.classes], found.bound) == ([(30, 4), (60, 2)], 6)
-    assert found.to_frame()[["30 min", "60 min"]].sum().tolist() == [4, 2]
-    grouped = mdcu.day_template(UNIT, [Patient(str(k), 5 * k) for k in range(1, 9)], classes=[60])
-    assert [(c.name, c.starts) for c in grouped.classes] == [("60 min", 2)]
-    with pytest.raises(InputError, match="none holds a treatment of 60 minutes"):
-        mdcu.day_template(UNIT, PAIR, classes=[30])
-
-
-def test_a_mix_file_with_percentages(tmp_path):
-    (tmp_path / "mix.csv").write_text("infusion minutes;share\n20;62,5 %\n50;37,5%\n")
-    assert [share for _, share in mdcu.read_mix(tmp_path / "mix.csv").treatments] == [0.625, 0.375]

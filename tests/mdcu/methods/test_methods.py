@@ -1,6 +1,5 @@
 import math
 
-import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given
@@ -9,7 +8,6 @@ from hypothesis import strategies as st
 import mdcu
 from cliniccore import milp
 from mdcu import Patient, Unit
-from mdcu.engine.decoders import order_crossover
 from tests.mdcu.brute_force import all_plans, booked
 
 EXACT = ("auto", "type-milp", "patient-milp")
@@ -128,20 +126,6 @@ def test_optima_printed_in_the_thesis():
     assert (plan.scheduled, plan.status) == (260, "optimal")
 
 
-def test_generator_follows_table_5_1():
-    cases = [mdcu.generate("medium", seed=seed) for seed in range(30)]
-    assert {(u.nurses, u.days) for u, _ in cases} == {(n, d) for n in (2, 3, 4) for d in (2, 3)}
-    assert {len(listed) for _, listed in cases} <= set(range(300, 401, 10))
-    assert {p.infusion_minutes for p in cases[0][1].patients} == {30, 35, 40, 45, 50}
-    assert cases[3] == mdcu.generate("medium", seed=3)
-
-
-def test_order_crossover():
-    child = np.zeros(6, np.int64)
-    order_crossover(np.arange(6), np.array([5, 3, 1, 4, 2, 0]), 2, 4, child)
-    assert child.tolist() == [5, 1, 2, 3, 4, 0]
-
-
 @pytest.mark.parametrize("decoder", ["fanar", "spiss"])
 def test_evolution_improves_and_repeats(decoder):
     case = mdcu.generate("small")
@@ -153,27 +137,6 @@ def test_evolution_improves_and_repeats(decoder):
     ]
     assert plans[0].scheduled < plans[1].scheduled
     assert plans[1].appointments == plans[2].appointments
-
-
-def test_fairness_measures_move_with_lambda():
-    case = mdcu.generate("small", backlog_days=10)
-    low, one, five = (
-        mdcu.solve(*case, method="type-milp", deferral_penalty=p).fairness for p in (0, 1, 5)
-    )
-    assert low.denial_position < 0.4 < 0.6 < five.denial_position
-    assert low.denial_position < one.denial_position
-    assert low.early_fraction > 0.6 > 0.4 > five.early_fraction
-
-
-def test_fairness_says_what_it_cost():
-    # One bed for an hour: the old, long treatment, or the two new, short ones.
-    unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
-    waits = [("old", 50, -30), ("new", 20, -1), ("newer", 20, -2)]
-    patients = [Patient(name, minutes, requested=day) for name, minutes, day in waits]
-    plan = mdcu.solve(unit, patients, keep_capacity=0.5)
-    assert [a.patient for a in plan.appointments] == ["old"]
-    assert plan.fairness == mdcu.Fairness("deferral", 2, 1, 28.5 / 29, 0.5, 31)
-    assert "cost 1 patient:" in plan.summary()
 
 
 def test_the_longest_waiting_of_a_type_go_first():
@@ -197,10 +160,3 @@ def test_a_users_constraint_is_kept_or_reported():
     assert [a.patient for a in book_long(1).appointments] == ["long"]
     with pytest.raises(mdcu.InfeasibleError):
         book_long(2)
-
-
-def test_wilcoxon_comparison():
-    cases = [mdcu.generate("small", seed=seed) for seed in range(6)]
-    table = mdcu.compare(cases, ["auto", "fifo"]).set_index("method")
-    assert table.p_value["auto"] == pytest.approx(1 / 2**6)  # six gains out of six
-    assert (table.gain["fifo"], table.p_value["fifo"]) == (0, 1)
