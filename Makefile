@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/clinicopt demo demo-output
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -rs
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,15 +1,19 @@
-"""The public functions: solve a Pyomo model, or write it to a file."""
+"""Solving a Pyomo model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import pyomo.environ as pyo
 
-from cliniccore.files import FilePath, atomic_path, check_writable
 from cliniccore.milp.highs import solve_with_highs
 from cliniccore.milp.named import solve_by_name
-from cliniccore.milp.outcome import Outcome, Request
+from cliniccore.milp.objectives import may_be_unbounded, without_objective
+from cliniccore.milp.outcome import Outcome, Request, Status
+from cliniccore.milp.suffixes import wanted_suffixes
 from cliniccore.stopping import Deadline, interrupted, stop_on_interrupt
+
+_NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
 
 
 def solve(
@@ -26,6 +30,10 @@ def solve(
     options: Mapping[str, object] | None = None,
 ) -> Outcome:
     """Solve a linear model, and load the solution into it if there is one.
+
+    The duals of a linear programme go into ``model.dual``, and its reduced costs into ``model.rc``,
+    if the model has these suffixes. A dual is the change in the objective for one more of its
+    constraint's limit. A part of the model that the solver cannot be given is refused by name.
 
     Parameters
     ----------
@@ -51,19 +59,29 @@ def solve(
         warm_start, relax, interior, absolute_gap, relative_gap, seed, dict(options or {})
     )
     with stop_on_interrupt():
-        if solver == "highs":
-            outcome = solve_with_highs(model, request, deadline)
-        else:
-            outcome = solve_by_name(solver, model, request, deadline)
+        back_end = solve_with_highs if solver == "highs" else partial(solve_by_name, solver)
+        outcome = back_end(model, request, deadline)
+        gave_up = outcome.status == Status.NO_SOLUTION and not deadline.passed
+        if outcome.status in _NO_OPTIMUM or gave_up:
+            outcome = _why_no_optimum(model, outcome, request, partial(back_end, deadline=deadline))
         return replace(outcome, seconds=deadline.elapsed - began, interrupted=interrupted())
 
 
-def export(model: pyo.ConcreteModel, path: FilePath) -> None:
-    """Write the model as ``.lp`` or ``.mps``, with its own variable and constraint names."""
-    check_writable(path, ".lp", ".mps")
-    with atomic_path(path) as scratch:
-        model.write(
-            str(scratch),
-            format=scratch.suffix[1:].lower(),
-            io_options={"symbolic_solver_labels": True},
-        )
+def _why_no_optimum(
+    model: pyo.ConcreteModel, outcome: Outcome, request: Request, run: Callable[..., Outcome]
+) -> Outcome:
+    """Solvers confuse infeasible with unbounded, and GLPK may say neither."""
+    if not may_be_unbounded(model):
+        return Outcome(Status.INFEASIBLE) if outcome.status in _NO_OPTIMUM else outcome
+    values = [(variable, variable.value) for variable in model.component_data_objects(pyo.Var)]
+    try:
+        undecided = outcome.status not in _NO_OPTIMUM
+        if undecided and run(model, replace(request, relax=True)).status not in _NO_OPTIMUM:
+            return outcome
+        with without_objective(model):  # of the two, only an unbounded model has a solution
+            found = run(model, request)
+        return Outcome(Status.UNBOUNDED if found.has_solution else found.status)
+    finally:
+        wanted_suffixes(model)
+        for variable, value in values:
+            variable.set_value(value, skip_validation=True)

@@ -14,10 +14,13 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from cliniccore.errors import InputError
+from cliniccore.milp.components import objective_of, refuse_gapped_domain, refuse_unknown
 from cliniccore.milp.outcome import Outcome, Request, Status
+from cliniccore.milp.suffixes import wanted_suffixes
 from cliniccore.stopping import Deadline, OutOfTime
 
 _Ended = highspy.HighsModelStatus
+_ROW_TOLERANCE = 1e-7  # HiGHS's own, for a model that it is not given
 _INTERIOR_TOLERANCE = 1e-7  # ten times the relative gap at which HiGHS stops
 
 
@@ -27,13 +30,12 @@ class _Matrix:
     def __init__(self, model: pyo.ConcreteModel, deadline: Deadline) -> None:
         self.variables: list[Any] = []
         self._column: dict[int, int] = {}
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
-            raise InputError(f"the model has {len(objectives)} active objectives; it needs one.")
-        self.maximise = objectives[0].sense == pyo.maximize
-        self.objective = self._terms(objectives[0].expr, objectives[0])
+        objective = objective_of(model)
+        self.maximise = objective.sense == pyo.maximize
+        self.objective = self._terms(objective.expr, objective)
+        self.rows = list(model.component_data_objects(pyo.Constraint, active=True))
         self.starts, self.columns, self.values, self.lower, self.upper = [0], [], [], [], []
-        for row in model.component_data_objects(pyo.Constraint, active=True):
+        for row in self.rows:
             if deadline.passed:
                 raise OutOfTime
             columns, values, constant = self._terms(row.body, row)
@@ -49,6 +51,7 @@ class _Matrix:
             raise InputError(f"{owner.name} is not linear. Linearise it or name another solver.")
         for variable in form.linear_vars:
             if id(variable) not in self._column:
+                refuse_gapped_domain(variable)
                 self._column[id(variable)] = len(self.variables)
                 self.variables.append(variable)
         columns = [self._column[id(variable)] for variable in form.linear_vars]
@@ -79,12 +82,14 @@ def _limit(value: float | None, default: float) -> float:
 
 
 def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadline) -> Outcome:
+    refuse_unknown(model, "HiGHS", has_sos=False)
+    suffixes = wanted_suffixes(model)
     try:
         matrix = _Matrix(model, deadline)
     except OutOfTime:
         return Outcome(Status.NO_SOLUTION)
     if not matrix.variables:
-        if any(low > 0 or high < 0 for low, high in zip(matrix.lower, matrix.upper, strict=True)):
+        if max([*matrix.lower, *(-high for high in matrix.upper)], default=0) > _ROW_TOLERANCE:
             return Outcome(Status.INFEASIBLE)
         return Outcome(Status.OPTIMAL, matrix.objective[2], matrix.objective[2])
 
@@ -103,10 +108,7 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
         known = [i for i, variable in enumerate(matrix.variables) if variable.value is not None]
         values = [float(matrix.variables[i].value) for i in known]
         highs.setSolution(len(known), np.array(known, dtype=np.int32), np.array(values))
-    highs.run()
-    if highs.getModelStatus() == _Ended.kUnboundedOrInfeasible:
-        highs.setOptionValue("presolve", "off")  # presolve cannot tell which
-        highs.run()
+    _run(highs, request)
     outcome = _outcome(highs, any(integer))
     if request.interior and not any(integer) and outcome.bound is not None:
         slack = _INTERIOR_TOLERANCE * (1 + abs(outcome.bound))
@@ -115,7 +117,22 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
         solution = highs.getSolution().col_value
         for variable, value, whole in zip(matrix.variables, solution, integer, strict=True):
             variable.set_value(round(value) if whole else value, skip_validation=True)
+    if outcome.status == Status.OPTIMAL and not any(integer):
+        found = highs.getSolution()
+        duals = {"dual": (matrix.rows, found.row_dual), "rc": (matrix.variables, found.col_dual)}
+        for name, suffix in suffixes.items():
+            suffix.update(zip(*duals[name], strict=True))
     return outcome
+
+
+def _run(highs: Any, request: Request) -> None:
+    if "threads" in request.options:  # HiGHS fixes their number at the first solve in a process
+        highspy.Highs.resetGlobalScheduler(True)
+    if highs.run() == highspy.HighsStatus.kError:
+        raise InputError(
+            f"HiGHS failed ({highs.modelStatusToString(highs.getModelStatus())}). Check its "
+            "options, and look for coefficients of very different sizes."
+        )
 
 
 def _configure(highs: Any, request: Request, deadline: Deadline) -> None:

@@ -2,14 +2,22 @@
 
 import logging
 import math
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.range import NumericRange
 from pyomo.opt import TerminationCondition as Ended
 
 from cliniccore.errors import InputError
+from cliniccore.milp.components import objective_of, refuse_gapped_domain, refuse_unknown
+from cliniccore.milp.objectives import minimising
 from cliniccore.milp.outcome import Outcome, Request, Status
+from cliniccore.milp.suffixes import wanted_suffixes
 from cliniccore.stopping import Deadline
 
 # Each family's names for the absolute and the relative gap.
@@ -20,12 +28,17 @@ _GAP_OPTIONS = {
     "cbc": ("allowableGap", "ratioGap"),
     "scip": ("limits/absgap", "limits/gap"),
 }
+_WITHOUT_SOS = ("highs", "glpk")
 
 
 def solve_by_name(
     name: str, model: pyo.ConcreteModel, request: Request, deadline: Deadline
 ) -> Outcome:
     solver = _installed(name)
+    refuse_unknown(model, name, has_sos=not any(family in name for family in _WITHOUT_SOS))
+    for variable in model.component_data_objects(pyo.Var):
+        refuse_gapped_domain(variable)
+    suffixes = wanted_suffixes(model)
     if deadline.passed:
         return Outcome(Status.NO_SOLUTION)
     options: dict[str, object] = {}
@@ -38,14 +51,37 @@ def solve_by_name(
     if request.warm_start and getattr(solver, "warm_start_capable", bool)():
         arguments["warmstart"] = True
 
-    variables = model.component_data_objects(pyo.Var)
-    relaxed = [(v, v.domain, v.bounds) for v in variables if request.relax and v.is_integer()]
-    for variable, _, bounds in relaxed:
-        variable.domain, variable.bounds = pyo.Reals, bounds
+    # CBC takes a warm start's value with the wrong sign when it maximises, and so "proves" it.
+    with _relaxed(model, request.relax), minimising(model) as sign:
+        try:
+            with LoggingIntercept(None, "pyomo", logging.CRITICAL):
+                results = solver.solve(model, **arguments)
+        except (ApplicationError, subprocess.TimeoutExpired) as error:
+            if deadline.passed:  # the solver was stopped before it could write anything
+                return Outcome(Status.NO_SOLUTION)
+            raise InputError(f"the solver {name!r} failed: {error}. Try 'highs'.") from None
+        outcome = _outcome(model, results)
+    for suffix in suffixes.values():
+        suffix.update([(part, sign * value) for part, value in suffix.items()])
+    objective, bound = (None if x is None else sign * x for x in (outcome.objective, outcome.bound))
+    return Outcome(outcome.status, objective, bound)
+
+
+@contextmanager
+def _relaxed(model: pyo.ConcreteModel, relax: bool) -> Iterator[None]:
+    """Only domains are changed, so that bounds which depend on parameters go on doing so."""
+    variables = model.component_data_objects(pyo.Var) if relax else ()
+    whole = [(variable, variable.domain) for variable in variables if variable.is_integer()]
+    ranges: dict[Any, Any] = {}
+    for variable, domain in whole:
+        if (ends := domain.bounds()) not in ranges:
+            ranges[ends] = pyo.RangeSet(ranges=(NumericRange(*ends, 0),))
+            ranges[ends].construct()
+        variable.domain = ranges[ends]
     try:
-        return _outcome(model, solver.solve(model, **arguments))
+        yield
     finally:
-        for variable, domain, _ in relaxed:
+        for variable, domain in whole:
             variable.domain = domain
 
 
@@ -59,24 +95,17 @@ def _installed(name: str) -> Any:
 
 
 def _outcome(model: pyo.ConcreteModel, results: Any) -> Outcome:
+    """Of a model that minimises."""
     ended = results.solver.termination_condition
-    if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded):
+    # `solve` works out which of these it really is.
+    if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded, Ended.unbounded):
         return Outcome(Status.INFEASIBLE)
-    if ended == Ended.unbounded:
-        return Outcome(Status.UNBOUNDED)
     if not len(results.solution) or ended == Ended.intermediateNonInteger:
         return Outcome(Status.NO_SOLUTION)
     with LoggingIntercept(None, "pyomo", logging.CRITICAL):
         model.solutions.load_from(results)
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
-    value = pyo.value(objective)
-    maximise = objective.sense == pyo.maximize
-    bound = results.problem.upper_bound if maximise else results.problem.lower_bound
-    credible = (
-        isinstance(bound, int | float)
-        and math.isfinite(bound)
-        and (bound >= value - 1e-6 if maximise else bound <= value + 1e-6)
-    )
+    value, bound = pyo.value(objective_of(model)), results.problem.lower_bound
+    credible = isinstance(bound, int | float) and math.isfinite(bound) and bound <= value + 1e-6
     if ended == Ended.optimal:
         return Outcome(Status.OPTIMAL, value, bound if credible else value)
     return Outcome(Status.FEASIBLE, value, bound if credible else None)
