@@ -2,6 +2,7 @@
 
 from cliniccore import milp
 from cliniccore.errors import InfeasibleError
+from cliniccore.milp.objectives import objective_signature
 from cliniccore.stopping import OutOfTime
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
@@ -10,11 +11,13 @@ from mdcu.methods.fifo import fifo
 from mdcu.methods.method import Attempt, Method, Run
 
 _NO_GAIN = "The MILP found no better plan within the time limit than the one it started from."
+_ADDED_RULES = "The bound holds only for plans that keep to what customise added."
+_OWN_GAP = 1e-6  # a user's objective may move in steps of any size
 
 
 def thesis_milp(goal: Goal, run: Run, start: list[Booking], *, by_patient: bool = False) -> Attempt:
     """Improve on ``start``, which is returned if time runs out first."""
-    outcome = milp.Outcome(milp.Status.NO_SOLUTION)
+    outcome, own_objective = milp.Outcome(milp.Status.NO_SOLUTION), False
     try:
         # Past a third of the time, the model could not be translated and solved anyway.
         built = ThesisModel(goal, by_patient=by_patient, deadline=run.deadline.share(1 / 3))
@@ -23,14 +26,16 @@ def thesis_milp(goal: Goal, run: Run, start: list[Booking], *, by_patient: bool 
     else:
         built.set_start(start)
         if run.customise:
+            ours = objective_signature(built.model)
             run.customise(built.model)
+            own_objective = objective_signature(built.model) != ours
         run.report("solving the MILP")
         outcome = milp.solve(
             built.model,
             time_limit=run.deadline,
             solver=run.solver,
             warm_start=True,
-            absolute_gap=goal.step * 0.99,
+            absolute_gap=_OWN_GAP if own_objective else goal.step * 0.99,
             seed=run.seed,
         )
     if run.customise:  # the start knows nothing of the user's constraints
@@ -39,7 +44,11 @@ def thesis_milp(goal: Goal, run: Run, start: list[Booking], *, by_patient: bool 
                 f"the customised model gave no plan ({outcome.status}). "
                 "Loosen the added constraints, or raise time_limit."
             )
-        return Attempt(built.bookings(), outcome.bound)
+        if own_objective:  # the solver's bound is on that, and says nothing of the goal
+            how = "proven best" if outcome.status == milp.Status.OPTIMAL else "the best found"
+            notice = f"customise changed the objective. By that one, the plan is {how}."
+            return Attempt(built.bookings(), None, (notice,))
+        return Attempt(built.bookings(), outcome.bound, (_ADDED_RULES,))
     found = built.bookings() if outcome.has_solution else start
     if outcome.status == milp.Status.OPTIMAL or goal.score(found) > goal.score(start):
         return Attempt(found, outcome.bound)

@@ -1,5 +1,7 @@
 import math
+import shutil
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given
@@ -160,3 +162,30 @@ def test_a_users_constraint_is_kept_or_reported():
     assert [a.patient for a in book_long(1).appointments] == ["long"]
     with pytest.raises(mdcu.InfeasibleError):
         book_long(2)
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="cbc is not installed")
+@pytest.mark.parametrize("seed", range(3))
+def test_cbc_does_not_call_its_warm_start_optimal(seed):
+    rng = np.random.default_rng(seed)
+    unit = Unit(nurses=1, beds=2, days=3, opens="08:00", closes="10:00")
+    rows = zip(rng.integers(4, 12, 24).tolist(), rng.integers(1, 20, 24).tolist(), strict=True)
+    patients = [Patient(f"p{k}", 5 * slots, requested=-w) for k, (slots, w) in enumerate(rows)]
+    highs, cbc = (
+        mdcu.solve(unit, patients, method="type-milp", waiting="lexicographic", solver=name)
+        for name in ("highs", "cbc")
+    )
+    assert (cbc.status, cbc.fairness.total_wait) == ("optimal", highs.fairness.total_wait)
+
+
+@pytest.mark.parametrize("method", ["type-milp", "patient-milp"])
+def test_a_users_objective_proves_nothing_about_patients(method):
+    def fewest(model):
+        model.goal.sense = pyo.minimize
+        model.some = pyo.Constraint(expr=sum(model.x.values()) >= 1)
+
+    unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    plan = mdcu.solve(unit, [Patient(name, 10) for name in "abcd"], method=method, customise=fewest)
+    assert (plan.scheduled, plan.bound, plan.status) == (1, None, "feasible")
+    assert "no plan can" not in plan.summary()
+    assert "By that one, the plan is proven best." in plan.notices[0]
