@@ -1,14 +1,21 @@
 """A clinic as the kernel sees it: stations, and kinds of patient who pass through them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
 
-from cliniccore.errors import InputError, unknown
+from pydantic import TypeAdapter, ValidationError
+
+from cliniccore.errors import InputError, real_number, unknown, whole_number
 from cliniccore.gp.operators import Program
-from cliniccore.sim.distributions import Distribution
+from cliniccore.settings import describe
+from cliniccore.sim.distributions import Delay, Distribution, Lateness
 
 MAX_STEPS = 60
+MAX_COUNT = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,12 @@ class Station:
     servers: int = 1
     changes: Sequence[tuple[float, int]] = ()
 
+    def __post_init__(self) -> None:
+        _count(f"{self.name}: servers", self.servers, 0)
+        for time, added in self.changes:
+            real_number(f"{self.name}: the time of a change", time, -math.inf)
+            _count(f"{self.name}: a change of servers", added, -MAX_COUNT)
+
 
 @dataclass(frozen=True)
 class Step:
@@ -29,6 +42,8 @@ class Step:
 
     Attributes
     ----------
+    duration
+        A `Distribution`, its settings, or a plain number of minutes.
     station
         A station, a group of them, or None for time that needs no server.
     holding
@@ -46,6 +61,13 @@ class Step:
     result_delay: float = 0.0
     needs_results: bool = False
     queue: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "duration", _random(f"{self.name}: duration", self.duration, Delay)
+        )
+        real_number(f"{self.name}: result_delay", self.result_delay, 0)
+        _count(f"{self.name}: queue", self.queue, 0)
 
 
 @dataclass(frozen=True)
@@ -68,6 +90,16 @@ class Kind:
     no_show: float = 0.0
     lateness: Distribution | None = None
     walk_ins: Sequence[tuple[float, float, float]] = ()
+
+    def __post_init__(self) -> None:
+        real_number(f"{self.name}: no_show", self.no_show, 0, 1)
+        if self.lateness is not None:
+            lateness = _random(f"{self.name}: lateness", self.lateness, Lateness)
+            object.__setattr__(self, "lateness", lateness)
+        for begin, end, expected in self.walk_ins:
+            first = real_number(f"{self.name}: the start of walk-ins", begin, -math.inf)
+            real_number(f"{self.name}: the end of walk-ins", end, first)
+            real_number(f"{self.name}: the expected walk-ins", expected, 0)
 
     @property
     def all_routes(self) -> Sequence[Route]:
@@ -98,6 +130,10 @@ class Desk:
     display_from: float = -math.inf
     most_passes: int | None = None
     longest_wait: float = math.inf
+
+    def __post_init__(self) -> None:
+        _count("display", self.display, 0)
+        _count("most_passes", self.most_passes or 0, 0)
 
 
 @dataclass(frozen=True)
@@ -140,12 +176,42 @@ class Network:
 
 @dataclass(frozen=True)
 class Appointment:
-    """A booked patient: the ``number``-th drawn of their kind, with their stations by group."""
+    """A booked patient, with their stations by group.
+
+    They get the ``number``-th draws of their kind; by default, the first that nobody else has.
+    """
 
     time: float
     kind: int = 0
-    number: int = 0
+    number: int | None = None
     stations: Mapping[str, str] = field(default_factory=dict)
+
+
+def numbers_of(appointments: Sequence[Appointment]) -> list[int]:
+    """Each appointment's ``number``, with those that were left out filled in."""
+    taken = {(a.kind, a.number) for a in appointments}
+    counters: dict[int, Iterator[int]] = defaultdict(count)
+    return [
+        next(k for k in counters[a.kind] if (a.kind, k) not in taken)
+        if a.number is None
+        else a.number
+        for a in appointments
+    ]
+
+
+def _count(name: str, value: Any, low: int) -> None:
+    whole = isinstance(value, float) and value.is_integer()
+    whole_number(name, int(value) if whole else value, low, MAX_COUNT)
+
+
+def _random(name: str, given: Any, kind: Any) -> Distribution:
+    if isinstance(given, Distribution):
+        return given
+    try:
+        made: Distribution = TypeAdapter(kind).validate_python(given)
+    except ValidationError as error:
+        raise InputError(f"{name}: {describe(error)}") from None
+    return made
 
 
 def _distinct(what: str, names: Sequence[str]) -> None:

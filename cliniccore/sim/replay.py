@@ -12,7 +12,7 @@ from cliniccore import plotting
 from cliniccore.clock import format_clock
 from cliniccore.results import Result
 from cliniccore.sim.draws import Draws
-from cliniccore.sim.network import Appointment
+from cliniccore.sim.network import Appointment, numbers_of
 from cliniccore.sim.simulator import Simulator
 from cliniccore.wording import counted
 
@@ -110,7 +110,8 @@ def replay(
     network = simulator.network
     steps = [step.name for kind in network.kinds for step in kind.steps]
     stations = [*(station.name for station in network.stations), None]
-    labels = list(names or (f"{network.kinds[a.kind].name} {a.number + 1}" for a in appointments))
+    numbered = zip(appointments, numbers_of(appointments), strict=True)
+    labels = list(names or (f"{network.kinds[a.kind].name} {n + 1}" for a, n in numbered))
     visits = []
     for patient, rows in enumerate(
         simulator.run(appointments, draws.part(0, 1), trace=True).trace[0]

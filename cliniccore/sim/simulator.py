@@ -11,7 +11,7 @@ from cliniccore.jit import Floats
 from cliniccore.sim import kernel, layout
 from cliniccore.sim.draws import Draws
 from cliniccore.sim.layout import NOBODY
-from cliniccore.sim.network import Appointment, Desk, Network
+from cliniccore.sim.network import Appointment, Desk, Network, numbers_of
 
 _NO_RULE = Program(np.zeros(0, np.int64), np.zeros(0))
 _JOINED = [CONSTANT - 1 - layout.FEATURES.index("joined")]  # the codes of that rule
@@ -122,7 +122,8 @@ class Simulator:
     ) -> Sessions:
         model, walk_ins = self.model, range(draws.first_walk_in, draws.offset.shape[1])
         times = np.array([*(a.time for a in appointments), *(np.nan for _ in walk_ins)], float)
-        rows = [*(draws.row_of(a.kind, a.number) for a in appointments), *walk_ins]
+        kinds = (appointment.kind for appointment in appointments)
+        rows = [*map(draws.row_of, kinds, numbers_of(appointments)), *walk_ins]
         state = self.new_state(len(rows))
         state.patients["appointment"][:-1], state.patients["row"][:-1] = times, rows
         for patient, appointment in enumerate(appointments):

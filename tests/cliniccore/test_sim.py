@@ -204,3 +204,38 @@ def test_replay_gives_a_table_and_a_timeline():
     ax = day.plot()
     ax.figure.canvas.draw()
     assert [bar.get_width() for bar in ax.patches] == [0, 5, 10, 10]
+
+
+def test_each_appointment_has_its_own_draws_unless_told_otherwise():
+    minutes = {"distribution": "exponential", "mean": 10}
+    network = Network([Station("a")], [Kind("all", [Step("see", "a", minutes)])])
+    draws = sim.draw(network.kinds, [3], next(sim.blocks(5, seed=0)))
+
+    def left(*numbers):
+        booked = [Appointment(10 * k, number=number) for k, number in enumerate(numbers)]
+        return sim.Simulator(network).run(booked, draws).left.tolist()
+
+    assert left(None, None, None) == left(0, 1, 2) != left(0, 0, 0)
+    assert left(None, 0, None) == left(1, 0, 2)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Kind("new", [], no_show=8), "new: no_show is 8; give a number from 0 to 1"),
+        (lambda: Kind("new", [], walk_ins=[(60, 0, 2)]), "the end of walk-ins"),
+        (lambda: Station("nurse", 1.5), "nurse: servers is 1.5"),
+        (lambda: Station("nurse", 1, [(30, 0.5)]), "a change of servers"),
+        (lambda: Step("see", None, -5), "see: duration.*negative"),
+        (lambda: Step("see", None, 5, result_delay=-1), "see: result_delay"),
+    ],
+)
+def test_a_networks_numbers_are_checked(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
+
+
+def test_a_plain_number_is_a_fixed_duration():
+    network = Network([Station("a", 2.0)], [Kind("all", [Step("see", "a", 12)], lateness=-2)])
+    days, _ = run(network, [Appointment(5)])
+    assert set(days.left.ravel()) == {15}
