@@ -9,6 +9,16 @@ from cliniccore.errors import InputError, unknown
 M = TypeVar("M")
 
 
+class MethodFault(RuntimeError):
+    """A method handed back an answer that breaks the rules. The fault is in its code."""
+
+    def __init__(self, method: str, problem: str) -> None:
+        super().__init__(method, problem)
+
+    def __str__(self) -> str:
+        return "a fault in the method {}: {}".format(*self.args)
+
+
 @dataclass(frozen=True)
 class MethodTable(Generic[M]):
     """``modules`` gives each name's module, which defines ``METHOD``.

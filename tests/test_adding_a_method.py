@@ -2,6 +2,7 @@
 
 import re
 import sys
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +13,8 @@ import consultseq
 import mdcu
 import mopass
 from clinicopt import published
+from mdcu.engine.capacity import Booking
+from mdcu.methods.method import Attempt, Method
 
 PAGE = (Path(__file__).parents[1] / "docs/adding-a-method.md").read_text()
 FILES = re.findall(r"```python\n# ([\w/]+)/(\w+)\.py\n(.*?)```", PAGE, re.DOTALL)
@@ -72,3 +75,42 @@ def test_mopass():
 def test_every_released_name_is_a_method_in_the_table(package):
     methods = import_module(f"{package.__name__}.methods")
     assert {type(methods.TABLE[name]) for name in package.METHODS} == {methods.Method}
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (Attempt([Booking(0, 0, 0), Booking(1, 0, 0)]), "invalid plan: Day 1, 08:00"),
+        (Attempt([Booking(0, 0, 0)], bound=0), "method fifo: its bound is below"),
+    ],
+)
+def test_a_faulty_plan_is_never_returned(monkeypatch, attempt, message):
+    monkeypatch.setattr("mdcu.methods.fifo.METHOD", Method(lambda *_: attempt))
+    unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="10:00")
+    with pytest.raises(RuntimeError, match=message):
+        mdcu.solve(unit, [mdcu.Patient(name, 20) for name in "abc"], method="fifo")
+
+
+def test_faulty_times_are_never_returned(monkeypatch):
+    with pytest.raises(RuntimeError, match="method stretch: a time is off the grid of 7"):
+        apptrules.optimise(CLINIC, method="stretch", grid=7, sessions=10)
+    later = replace(
+        consultseq.methods.TABLE["best-stock"],
+        find=lambda run: (run.stock["FCFS"][0], run.session.times + 1),
+        honours=["retime"],
+    )
+    monkeypatch.setattr("consultseq.methods.best_stock.METHOD", later)
+    for retime, message in ((False, "not asked to"), (True, "off the grid")):
+        with pytest.raises(RuntimeError, match=message):
+            consultseq.evolve(
+                published.general_hospital(),
+                method="best-stock",
+                retime=retime,
+                training_sessions=2,
+            )
+    even = mopass.methods.TABLE["even"]
+    monkeypatch.setattr(
+        "mopass.methods.even.METHOD", replace(even, find=lambda run: even.find(run) * 2)
+    )
+    with pytest.raises(RuntimeError, match="one template of each size"):
+        mopass.search(published.breast_clinic(), method="even")

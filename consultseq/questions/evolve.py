@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from cliniccore import gp
-from cliniccore.clock import format_clock
+from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import InputError, real_number, whole_number
+from cliniccore.methods import MethodFault
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from consultseq.engine.scoring import SESSIONS, score
@@ -82,6 +83,7 @@ def evolve(
         best = chosen.find(run)
         stopped, seconds = deadline.passed, deadline.elapsed
 
+    _verify_times(method, hospital, session.times.tolist(), best[1].tolist(), run.grid)
     run.report(1, "scoring on fresh sessions")
     pair = {run.baseline: run.stock[run.baseline], "the evolved rule": best}
     baseline, found = score(session, pair, sessions, seed, threads)
@@ -102,3 +104,16 @@ def evolve(
         hospital=moved,
         notices=(_STOPPED,) * stopped + (_NO_SLACK,) * (retime and moved == hospital),
     )
+
+
+def _verify_times(
+    method: str, hospital: Hospital, today: list[float], times: list[float], grid: int | None
+) -> None:
+    if times == today:
+        return
+    if grid is None or len(times) != len(today):
+        raise MethodFault(method, "it changed the appointments, which it was not asked to do.")
+    window = hospital.booking_window or hospital.appointments
+    first, last = parse_clock(window[0]), parse_clock(window[-1])
+    if any(not first <= time <= last or (time - first) % grid for time in times):
+        raise MethodFault(method, "an appointment is off the grid, or outside the booking window.")

@@ -76,6 +76,7 @@ def _share_out(tasks: list[_Task]) -> list[int]:
         begin, end, holders, wish = tasks[k]
         wanted[wish].pop()
         free = [h for h in holders if free_from[h] <= begin or begin == end]
+        free = free or list(holders)  # an overbooked plan is left for the checker to name
         if wish not in free:
             wish = min((-min([end, *wanted[h][-1:]]), used[h], h) for h in free)[2]
         given[k] = wish

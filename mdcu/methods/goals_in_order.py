@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from cliniccore.methods import MethodFault
 from cliniccore.settings import Settings
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import (
@@ -20,6 +21,7 @@ from mdcu.methods.auto import auto, upper_bound
 from mdcu.methods.fifo import fifo
 from mdcu.methods.method import Run, whole_bound
 
+_BOUND_TOLERANCE = 1e-3  # of the score
 _BALANCE_SHARE = 0.15  # of the time limit
 
 
@@ -98,6 +100,8 @@ def _optimise(request: Request, instance: Instance, run: Run, due: list[Booking]
     one_stage = waiting.name == "ignore"
     first = method.find(goal, run.share(1 if one_stage else 0.5), due)
     capacity, score = headcount(first.bookings), goal.score(first.bookings)
+    if first.bound is not None and first.bound < score - _BOUND_TOLERANCE * max(abs(score), 1):
+        raise MethodFault(request.method, f"its bound is below its own plan's score, {score:g}.")
     value_bound = score if capacity == everyone else first.bound
     if value_bound is not None:
         value_bound = min(value_bound, sum(goal.values))

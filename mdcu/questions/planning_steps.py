@@ -120,4 +120,4 @@ def verify(
     known = {("missed", (name,)) for name in missed}
     for violation in check(unit, waitlist, appointments):
         if (violation.rule, violation.patients) not in known:
-            raise RuntimeError(f"a fault in clinicopt made an invalid plan: {violation}")
+            raise RuntimeError(f"a fault in the method made an invalid plan: {violation}")

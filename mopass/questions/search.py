@@ -1,6 +1,9 @@
 """`search`: run a method, check its templates, and score them on fresh days."""
 
+from itertools import pairwise
+
 from cliniccore.errors import InfeasibleError, InputError, listing, whole_number
+from cliniccore.methods import MethodFault
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mopass.engine.scoring import MAX_SESSIONS, SESSIONS, score
 from mopass.methods import TABLE
@@ -45,7 +48,9 @@ def search(
         notices = ["The search was stopped early: fuller days may be possible."] * deadline.passed
     for template in found:
         if broken := broken_rules(clinic, checked(clinic, template), grid):
-            raise RuntimeError(f"a fault in clinicopt: {method} made a bad template: {broken[0]}")
+            raise MethodFault(method, broken[0])
+    if any(len(a) >= len(b) for a, b in pairwise(found)):
+        raise MethodFault(method, "it must give one template of each size, the smallest first.")
 
     report(1, "scoring on fresh days")
     scores = score(clinic, found, sessions, seed, threads) if found else []

@@ -1,15 +1,20 @@
 """One search for appointment times, by any method."""
 
+import numpy as np
+
 from apptrules.engine.schedule import Schedule
 from apptrules.engine.simulation import Sample, Session
 from apptrules.methods.times import TABLE
 from apptrules.methods.times.method import Run
 from apptrules.problem.clinic import Clinic
-from apptrules.problem.times import LATEST_MINUTE
+from apptrules.problem.times import LATEST_MINUTE, Order
 from cliniccore.errors import real_number, whole_number
+from cliniccore.jit import Floats
+from cliniccore.methods import MethodFault
 from cliniccore.stopping import Deadline, Progress
 
 _SESSIONS, _SLOW_SESSIONS = 49_152, 8_192  # to train on; the general kernel is the slower
+_ROUNDING = 1e-3  # minutes; a solver's tolerance is far below it
 MOST_TRAINING_PATIENTS = 20_000_000  # held in memory at once
 
 
@@ -44,4 +49,19 @@ class Search:
                 self.progress(deadline.used, state)
 
         run = Run(clinic, sample, sessions, self.grid, latest, reorder, deadline, report)
-        return Schedule("the optimised times", *TABLE[method].find(run, start.times, start.order))
+        times, order = TABLE[method].find(run, start.times, start.order)
+        if broken := _broken_rule(run, np.asarray(times), order, start.order):
+            raise MethodFault(method, broken)
+        return Schedule("the optimised times", times, order)
+
+
+def _broken_rule(run: Run, times: Floats, order: Order, before: Order) -> str | None:
+    if times.shape != (run.clinic.patients,) or not (np.diff(times, prepend=0) >= -_ROUNDING).all():
+        return "it must give a time for each patient, from 0 upwards."
+    if times[-1] > run.latest + _ROUNDING:
+        return f"a time is after latest ({run.latest:g})."
+    if run.grid and (np.abs(times - run.grid * np.round(times / run.grid)) > _ROUNDING).any():
+        return f"a time is off the grid of {run.grid:g} minutes."
+    if sorted(order) != sorted(before) or (not run.reorder and tuple(order) != tuple(before)):
+        return "it changed the classes, or their order without reorder."
+    return None
