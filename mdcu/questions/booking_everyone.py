@@ -1,10 +1,13 @@
 """Whether a unit can book everyone on a list, and the least of something with which it can."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
+from mdcu.engine.capacity import Booking, Supply
 from mdcu.engine.goal import headcount, most_patients
 from mdcu.engine.instance import build_instance
+from mdcu.engine.search.board import Board
 from mdcu.methods.auto import auto
 from mdcu.methods.goals_in_order import Solution
 from mdcu.methods.method import Run, whole_bound
@@ -24,12 +27,49 @@ class Trial(NamedTuple):
     proven: bool
 
 
-def clear(unit: Unit, listed: Waitlist, run: Run) -> Trial:
+class Fullest(NamedTuple):
+    """The most that a trial booked, which any unit with more nurses or beds can book too."""
+
+    supply: Supply
+    bookings: list[Booking]
+
+    def fits(self, unit: Unit) -> bool:
+        return self.supply.unit.nurses <= unit.nurses and self.supply.unit.beds <= unit.beds
+
+    def moved_to(self, supply: Supply) -> list[Booking]:
+        """The same nurses keep the same work, though their teams may be numbered otherwise."""
+
+        @cache
+        def team(day: int, old: int) -> int:
+            nurse = self.supply.members[day][old][0]
+            return next(k for k, nurses in enumerate(supply.members[day]) if nurse in nurses)
+
+        return [
+            b._replace(starter=team(b.day, b.starter), finisher=team(b.day, b.finisher))
+            for b in self.bookings
+        ]
+
+
+def clear(
+    unit: Unit,
+    listed: Waitlist,
+    run: Run,
+    near_misses: list[Fullest] | None = None,
+    share: float = _SHARE,
+) -> Trial:
+    """Try to book everyone, going on from the fullest of ``near_misses``, and adding to them."""
     instance, everyone = build_instance(unit, listed), len(listed)
     if len(instance.bookable) < everyone:
         return Trial(None, True)
-    found = auto(most_patients(instance), run.share(_SHARE), [], wanted=everyone)
+    goal, start = most_patients(instance), []
+    if usable := [miss for miss in near_misses or () if miss.fits(unit)]:
+        board = Board(goal, run.seed)
+        board.offer(max(usable, key=lambda m: headcount(m.bookings)).moved_to(instance.supply))
+        start = board.fill(instance.queue)
+    found = auto(goal, run.share(share), start, wanted=everyone)
     if headcount(found.bookings) < everyone:
+        if near_misses is not None:
+            near_misses.append(Fullest(instance.supply, found.bookings))
         return Trial(None, whole_bound(found.bound or 0) < everyone)
     request = request_for(listed, objective="patients", waiting="ignore")
     solution = Solution(found.bookings, everyone, everyone, True, everyone)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cliniccore.errors import InfeasibleError, InputError, listing, real_number
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.methods.method import Run
@@ -12,13 +10,11 @@ from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit
 from mdcu.problem.unit_changes import with_nurses
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
-from mdcu.questions.booking_everyone import Edge, Trial, clear, edge
+from mdcu.questions.booking_everyone import Edge, Fullest, Trial, clear, edge
 from mdcu.questions.planning_steps import new_run
 from mdcu.questions.solve import solve
+from mdcu.results.plan import Plan
 from mdcu.results.staffing import Staffing
-
-if TYPE_CHECKING:
-    pass
 
 
 def least_staffing(
@@ -36,12 +32,12 @@ def least_staffing(
     compile_kernels("auto")
     with stop_on_interrupt():
         run = new_run(listed, real_number("time_limit", time_limit, 0), seed, "highs", progress)
-        enough = Edge(unit.beds, clear(unit, listed, run).plan, unit.beds - 1)
-        enough = enough if enough.plan else _least_beds(unit, listed, run)
+        misses: list[Fullest] = []
+        enough = Edge(unit.beds, clear(unit, listed, run, misses).plan, unit.beds - 1)
+        enough = enough if enough.plan else _least_beds(unit, listed, run, misses)
         beds, plan = enough.reached, enough.plan
         assert plan
-        roomy = unit.replace(beds=beds)
-        found = edge(lambda n: clear(with_nurses(roomy, n), listed, run), plan.unit.nurses, plan, 0)
+        found = _least_nurses(unit.replace(beds=beds), listed, run, misses, plan)
     return Staffing(
         nurses=found.reached,
         nurses_bound=found.impossible + 1,
@@ -53,7 +49,22 @@ def least_staffing(
     )
 
 
-def _least_beds(unit: Unit, listed: Waitlist, run: Run) -> Edge:
+def _least_nurses(
+    unit: Unit, listed: Waitlist, run: Run, misses: list[Fullest], plan: Plan
+) -> Edge:
+    """Bisect down from ``plan``'s nurses, then spend what time is left on one fewer."""
+    found = edge(
+        lambda n: clear(with_nurses(unit, n), listed, run, misses), plan.unit.nurses, plan, 0
+    )
+    while (fewer := found.reached - 1) > found.impossible and not run.deadline.passed:
+        trial = clear(with_nurses(unit, fewer), listed, run, misses, share=1)
+        if not trial.plan:
+            return found._replace(impossible=fewer) if trial.proven else found
+        found = Edge(fewer, trial.plan, found.impossible)
+    return found
+
+
+def _least_beds(unit: Unit, listed: Waitlist, run: Run, misses: list[Fullest]) -> Edge:
     """The fewest beds, from today's up, that clear the list when nurses are not short."""
 
     def well_staffed(beds: int) -> Unit:
@@ -63,7 +74,7 @@ def _least_beds(unit: Unit, listed: Waitlist, run: Run) -> Edge:
     impossible = [unit.beds - 1]
 
     def trial(beds: int) -> Trial:
-        found = clear(well_staffed(beds), listed, run)
+        found = clear(well_staffed(beds), listed, run, misses)
         if found.proven and not found.plan:
             impossible.append(beds)
         return found

@@ -32,12 +32,14 @@ class Staffing(Result):
     plan: Plan
 
     def summary(self) -> str:
-        text = f"The list is cleared by {counted(self.nurses, 'nurse')}; today there are "
+        settled = (self.nurses_bound, self.beds_bound) == (self.nurses, self.beds)
+        text = "" if settled else "Not settled: a longer time_limit may find that less will do. "
+        text += f"The list is cleared by {counted(self.nurses, 'nurse')}; today there are "
         text += f"{self.unit.nurses}. "
         if self.nurses_bound == self.nurses:
             text += "It cannot be done with fewer."
         else:
-            text += f"The search did not settle whether as few as {self.nurses_bound} would do."
+            text += f"It takes at least {self.nurses_bound}."
         if self.beds > self.unit.beds:
             proven = self.beds_bound > self.unit.beds
             text += (

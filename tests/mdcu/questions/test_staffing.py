@@ -1,7 +1,15 @@
+import numpy as np
 import pytest
 
 import mdcu
 from mdcu import InfeasibleError, Patient, Shift
+from mdcu.engine.goal import headcount, most_patients
+from mdcu.engine.instance import build_instance
+from mdcu.methods.auto import auto
+from mdcu.problem.unit_changes import with_nurses
+from mdcu.problem.waitlist_reader import as_waitlist
+from mdcu.questions.booking_everyone import Fullest, clear
+from mdcu.questions.planning_steps import new_run
 from tests.mdcu.one_bed import UNIT
 
 
@@ -30,3 +38,34 @@ def test_least_staffing(nurses, beds):
 def test_no_staffing_clears_a_treatment_longer_than_the_day():
     with pytest.raises(InfeasibleError, match=r"long .the treatment .* longer than the day"):
         mdcu.least_staffing(UNIT, [Patient("long", 200)])
+
+
+def _mixed_list(count, seed):
+    minutes = np.random.default_rng(seed).choice([30, 45, 60, 90, 120, 180], count)
+    return [Patient(str(k), int(length)) for k, length in enumerate(minutes)]
+
+
+@pytest.mark.parametrize("same_nurse", [False, True])
+@pytest.mark.parametrize("rostered", [False, True])
+def test_with_no_time_at_all_more_nurses_book_no_fewer_than_the_plan_in_hand(rostered, same_nurse):
+    hours = [("08:00", "12:00"), ("10:00", "16:00"), ("08:00", "16:00")]
+    roster = [Shift(nurse=f"N{k}", start=a, end=b) for k, (a, b) in enumerate(hours)]
+    staff = {"roster": roster} if rostered else {"nurses": 3}
+    unit = mdcu.Unit(beds=6, days=2, opens="08:00", closes="16:00", same_nurse=same_nurse, **staff)
+    listed, misses = as_waitlist(_mixed_list(150, 0), unit), []
+    # Asked for more than any bound allows, the search stops at once; so plan in the usual way.
+    instance = build_instance(unit, listed)
+    found = auto(most_patients(instance), new_run(listed, 2, 0, "highs", None), [])
+    misses.append(Fullest(instance.supply, found.bookings))
+    clear(with_nurses(unit, 4), listed, new_run(listed, 0, 0, "highs", None), misses)
+    clear(with_nurses(unit, 4), listed, new_run(listed, 0, 0, "highs", None), afresh := [])
+    before, after = (headcount(miss.bookings) for miss in misses)
+    assert after >= before
+    assert after >= headcount(afresh[0].bookings)
+
+
+def test_an_unproven_staffing_leads_with_not_settled():
+    found = mdcu.least_staffing(UNIT, [Patient(str(k), 0, 60, 0) for k in range(9)])
+    assert found.summary().startswith("The list is cleared by 5 nurses")
+    for doubt in ({"nurses_bound": 4}, {"beds_bound": 4}):
+        assert found.model_copy(update=doubt).summary().startswith("Not settled")
