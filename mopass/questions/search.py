@@ -13,6 +13,8 @@ from mopass.problem.clinic import Clinic
 from mopass.problem.template import MAX_PATIENTS, broken_rules, checked
 from mopass.results.front import Front, points_of
 
+STOPPED = "The search was stopped early: fuller days may be possible."
+
 
 def search(
     clinic: Clinic,
@@ -45,7 +47,7 @@ def search(
         own = settings or (chosen.settings() if chosen.settings else None)
         run = Run(clinic, grid, seed, threads, deadline, report, least, own)
         found = [template for template in chosen.find(run) if len(template) >= least]
-        notices = ["The search was stopped early: fuller days may be possible."] * deadline.passed
+        notices = [STOPPED] * deadline.passed
     for template in found:
         if broken := broken_rules(clinic, checked(clinic, template), grid):
             raise MethodFault(method, broken[0])

@@ -1,9 +1,12 @@
 """`what_if`: what one more of each resource would buy."""
 
+from dataclasses import replace
+
+from cliniccore.errors import InfeasibleError
 from cliniccore.stopping import Deadline, Progress
 from mopass.engine.scoring import SESSIONS
 from mopass.problem.clinic import PHYSICIAN, Clinic
-from mopass.questions.search import search
+from mopass.questions.search import STOPPED, search
 from mopass.results.what_if import Option, WhatIf
 
 
@@ -28,18 +31,26 @@ def what_if(
     options: list[Option] = []
     deadline, notices = Deadline(time_limit), []
     for k, (change, variant) in enumerate(variants.items()):
-        least = max(options[0].patients - 3, 1) if options else 1
-        front = search(
-            variant,
-            grid=grid,
-            least_patients=least,
-            sessions=sessions,
-            time_limit=time_limit and deadline.remaining / (len(variants) - k),
-            seed=seed,
-            threads=threads,
-            progress=progress,
-        )
-        most = front.front[-1]
+        own_time = deadline.share(1 / (len(variants) - k))
+        try:
+            front = search(
+                variant,
+                grid=grid,
+                least_patients=options[0].patients if options else 1,
+                sessions=sessions,
+                time_limit=None if time_limit is None else own_time.remaining,
+                seed=seed,
+                threads=threads,
+                progress=progress,
+            )
+        except InfeasibleError:
+            if not options:
+                raise
+            # An addition can be left unused, so today's template still holds.
+            options.append(replace(options[0], change=change, settled=not own_time.passed))
+            notices.append(f"For {change}: nothing fuller was found, so today's figures are shown.")
+            continue
+        most, settled = front.front[-1], STOPPED not in front.notices
         notices += [f"For {change}: {notice}" for notice in front.notices]
-        options.append(Option(change, most.patients, most.time_in_system, most.bottleneck))
+        options.append(Option(change, most.patients, most.time_in_system, most.bottleneck, settled))
     return WhatIf(options=tuple(options), clinic=clinic, notices=tuple(notices))

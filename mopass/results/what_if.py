@@ -17,12 +17,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Option:
-    """A change of staffing: the most patients that then fit, and what limits them."""
+    """A change of staffing: the most patients that then fit, and what limits them.
+
+    It is ``settled`` if its search ran to the end, rather than out of time.
+    """
 
     change: str
     patients: int
     time_in_system: float
     bottleneck: str
+    settled: bool = True
 
 
 class WhatIf(Result):
@@ -35,6 +39,16 @@ class WhatIf(Result):
 
     def summary(self) -> str:
         today, best = self.options[0], max(self.options[1:], key=lambda option: option.patients)
+        if not all(option.settled for option in self.options):
+            return (
+                "Not settled: the search ran out of time, so a difference between the options may "
+                f"be its own doing. At least {today.patients} patients a day fit today, and at "
+                f"least {best.patients} with {best.change}. Raise time_limit."
+            )
+        if best.patients == today.patients:
+            return (
+                f"No single addition was found to fit more than today's {today.patients} patients."
+            )
         return (
             f"The bottleneck is the {today.bottleneck}, at {today.patients} patients a day. The "
             f"best single addition, {best.change}, gives {best.patients}."

@@ -83,3 +83,22 @@ def test_what_if_names_the_bottleneck():
 def test_an_impossible_clinic_names_the_short_resource():
     with pytest.raises(mopass.InfeasibleError, match="scarcest resource is the assistant"):
         mopass.search(MORNING.replace(walk_ins=15))
+
+
+def test_what_if_out_of_time_says_so_first():
+    result = mopass.what_if(MORNING, sessions=200, time_limit=0)
+    assert result.summary().startswith("Not settled")
+    assert all(option.patients >= result.options[0].patients for option in result.options)
+
+
+def test_an_addition_whose_search_fails_keeps_todays_patients(monkeypatch):
+    def fails_unless_today(clinic, **options):
+        if clinic != MORNING:
+            raise mopass.InfeasibleError("nothing found")
+        return mopass.search(clinic, **options)
+
+    monkeypatch.setattr("mopass.questions.what_if.search", fails_unless_today)
+    result = mopass.what_if(MORNING, sessions=200)
+    assert len({option.patients for option in result.options}) == 1
+    assert result.summary().startswith("No single addition")
+    assert "today's figures are shown" in result.notices[-1]
