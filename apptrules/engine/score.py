@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from pydantic import BaseModel, ConfigDict
 
 from cliniccore.statistics import Estimate
-
-if TYPE_CHECKING:
-    pass
 
 
 class Score(BaseModel):

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from pydantic import BaseModel, ConfigDict
 
 from cliniccore.statistics import Estimate
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

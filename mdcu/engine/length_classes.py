@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,6 @@ from mdcu.engine.instance import shape_of
 from mdcu.engine.shape import Shape
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import MAX_PATIENTS, Patient
-
-if TYPE_CHECKING:
-    pass
-
 
 _MOST_UNCLASSED = 12  # more lengths than this are grouped by the hour
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
 from operator import add
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from mdcu.problem.appointments import Appointment
 from mdcu.problem.disruptions import Disruptions
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
-
-if TYPE_CHECKING:
-    pass
 
 
 def score(

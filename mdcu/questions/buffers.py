@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from cliniccore.errors import InfeasibleError, real_number
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
@@ -20,10 +19,6 @@ from mdcu.questions.stress import SESSIONS, simulate
 from mdcu.results.buffers import Buffer, Buffers, in_words
 from mdcu.results.plan import Plan
 from mdcu.results.stress import Stress
-
-if TYPE_CHECKING:
-    pass
-
 
 _PADDINGS = {"none": None, "the mean": 0.0, "the mean and one sd": 1.0}
 _MARGIN_STEP, _MOST_STEPS = 15, 24

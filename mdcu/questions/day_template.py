@@ -6,7 +6,6 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from cliniccore.errors import InfeasibleError, listing, real_number, whole_number
 from cliniccore.stopping import Progress, stop_on_interrupt
@@ -19,9 +18,6 @@ from mdcu.questions.booking_everyone import clear, edge
 from mdcu.questions.planning_steps import new_run
 from mdcu.questions.solve import solve
 from mdcu.results.day_template import DayTemplate, LengthClass
-
-if TYPE_CHECKING:
-    pass
 
 
 def day_template(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from cliniccore.errors import InputError, whole_number
 from cliniccore.stopping import Progress
@@ -15,10 +14,6 @@ from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.results.stress import DayStrain, Stress
-
-if TYPE_CHECKING:
-    pass
-
 
 SESSIONS, MAX_SESSIONS = 2_000, 10_000_000
 _UNPLAYABLE = ("listed", "day", "closed", "bed", "nurse", "shift")

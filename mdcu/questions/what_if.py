@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit
@@ -11,9 +9,6 @@ from mdcu.problem.unit_changes import closing_later, with_nurses
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.solve import solve
 from mdcu.results.what_if import Option, WhatIf
-
-if TYPE_CHECKING:
-    pass
 
 
 def what_if(

@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from pydantic import BaseModel, ConfigDict
 
 from mopass.problem.template import Slot
-
-if TYPE_CHECKING:
-    pass
 
 
 class Score(BaseModel):
