@@ -32,6 +32,7 @@ _LONG_MOVES, _LONG_PATIENCE = 1_000_000, 50_000
 _REPLANNING_PATIENCE = 200  # few visits may move, so the search soon runs out of ideas
 # Waiting is weighed by a rough penalty, so its last thousandth is not worth a user's time.
 _WAITING_GAP = 1e-3
+_NEAR_MISS = 3  # patients below the bound
 
 
 def auto(
@@ -168,16 +169,25 @@ class _Search:
         budget = self.run.deadline.remaining * _MILP_VARIABLES_PER_SECOND
         return variables <= np.clip(budget, _ALWAYS_VARIABLES, _MOST_MILP_VARIABLES)
 
+    @property
+    def _nearly_there(self) -> bool:
+        goal = self.goal
+        by_count = not (goal.day_cost or goal.homes)
+        return by_count and self.bound - self.board.score < (_NEAR_MISS + 1) * goal.step
+
     def _solve_whole(self, exact: bool) -> None:
-        goal, deadline = self.goal, self.run.deadline.share(0.5)
+        # The local search has combed the surroundings of a near miss, and HiGHS, if started from
+        # it, looks there too. Started afresh it more often finds the last few patients.
+        afresh = exact and self._nearly_there
+        goal, deadline = self.goal, self.run.deadline.share(0.9 if afresh else 0.5)
         built = FlowModel(goal, day_by_day(goal.instance), deadline, exact)
         built.set_start(self.board.best())
         outcome = milp.solve(
             built.model,
             time_limit=deadline,
             solver=self.run.solver,
-            warm_start=True,
-            interior=True,
+            warm_start=not afresh,
+            interior=not afresh,
             absolute_gap=goal.step * 0.99,
             relative_gap=_WAITING_GAP / 2 if goal.day_cost else 0,
             seed=self.run.seed,
