@@ -9,12 +9,16 @@ import apptrules
 from clinicopt import published
 from clinicopt.studies.papers.apptrules_study import evolved
 
+# The method "seeds" is auto with nothing bred.
+NO_EVOLUTION = apptrules.EvolutionSettings(population=2, generations=1)
+
 
 def run(method: str, clinic: apptrules.Clinic, seed: int, sessions: int) -> tuple[str, float]:
     """A rule and its gap."""
-    if method == "auto":
+    if method in ("auto", "seeds"):
+        settings = NO_EVOLUTION if method == "seeds" else None
         rule = apptrules.evolve(
-            clinic, seed=seed, training_sessions=sessions, sessions=2, threads=1
+            clinic, settings=settings, seed=seed, training_sessions=sessions, sessions=2, threads=1
         )
         return rule.formula, rule.dimension_gap
     found = evolved(clinic, method, seed, apptrules.EvolutionSettings(), sessions, 2)

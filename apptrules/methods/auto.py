@@ -1,4 +1,4 @@
-"""The default method: GPDR on one short tree, with seeds, tuned constants, pruning and a race.
+"""The default method: built-in shapes with fitted constants, which GPDR then tries to beat.
 
 Near the best times a clinic's cost is close to a quadratic bowl. Measuring that bowl once lets
 every new tree have its constants tuned in microseconds. Simulation then picks among the finalists.
@@ -41,7 +41,13 @@ _BOWL_SESSIONS = 16_384
 _BOWL_REACH = 10  # appointments further apart than this hardly interact
 _FINALISTS_PER_SIZE = 3
 _WORTH_A_NODE = 1e-4  # of the cost
-_DIGITS = 4
+# Evolution can swap M for V, which is as good in one clinic and far worse in the next.
+_WORTH_LEAVING_A_SEED = 1e-3
+_A_SEED = (
+    "This rule is a built-in shape with its numbers fitted to the optimised times. Evolution "
+    f"found none that is more than {_WORTH_LEAVING_A_SEED:.1%} cheaper."
+)
+_DIGITS, _FITTING_ROUNDS = 4, 30
 
 
 def auto(run: Run) -> Evolved:
@@ -55,13 +61,27 @@ def auto(run: Run) -> Evolved:
         history.append(floor + best.cost)
         run.report(len(history) / run.settings.generations, f"{history[-1]:.1%} of IBFI's cost")
 
-    finalists = [*method.finalists(), *(tree for (tree,) in seeds[:4] if len(tree) <= max_size)]
+    short = [tree for (tree,) in seeds if len(tree) <= max_size]
+    by_hand = [tree for (tree,) in seeds[: len(_MANUAL_SEEDS)] if tree in short]
+    by_hand += map(method.fitted, short)
+    finalists = [*by_hand, *method.finalists()]
     costs = replace(run, sessions=3 * run.sessions).relative_costs(finalists, "race")
-    front = size_front([Scored((tree,), cost) for tree, cost in zip(finalists, costs, strict=True)])
-    winner = min(front, key=lambda one: one.cost * (1 + _WORTH_A_NODE * one.size))
+    raced = [Scored((tree,), cost) for tree, cost in zip(finalists, costs, strict=True)]
+    front = size_front(raced)
+    winner, seed = min(front, key=_priced), min(raced[: len(by_hand)], key=_priced, default=None)
+    if seed and seed.cost <= winner.cost * (1 + _WORTH_LEAVING_A_SEED):
+        winner = seed
     return Evolved(
-        winner.genome[0], method.gap(winner.genome), [one.genome[0] for one in front], history
+        winner.genome[0],
+        method.gap(winner.genome),
+        [one.genome[0] for one in front],
+        history,
+        (_A_SEED,) * (winner is seed),
     )
+
+
+def _priced(one: Scored) -> float:
+    return one.cost * (1 + _WORTH_A_NODE * one.size)
 
 
 class _TunedGpdr(Gpdr):
@@ -89,6 +109,11 @@ class _TunedGpdr(Gpdr):
             tree = tuple(number(v, n.name) if n.code == CONSTANT else n for n, v in pairs)
             self.costs[tree] = cost
         return tree
+
+    def fitted(self, seed: Tree) -> Tree:
+        """The seed in its own shape, with its constants tuned and rounded for reading."""
+        self.costs.pop(seed, None)
+        return _rounded(self._tuned(seed, _FITTING_ROUNDS))
 
     def fitness(self, genomes: Sequence[Genome], generation: int) -> Floats:
         return np.array([self.costs[tree] for (tree,) in genomes])

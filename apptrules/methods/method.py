@@ -53,6 +53,7 @@ class Evolved:
     gap: float
     front: list[Tree]
     history: list[float]
+    notices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

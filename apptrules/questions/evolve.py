@@ -112,7 +112,8 @@ def evolve(
         history=tuple(evolved.history),
         sessions=sessions,
         clinic=clinics[0],
-        notices=("The search was stopped early: this is its best rule so far.",) * stopped,
+        notices=("The search was stopped early: this is its best rule so far.",) * stopped
+        + evolved.notices,
     )
 
 

@@ -62,3 +62,11 @@ def test_the_numpy_baseline_models_the_same_clinic(number):
     assert gp_deap.cost(clinic, np.array(times), *draws) == pytest.approx(
         ours.cost, abs=3 * ours.half_width
     )
+
+
+def test_auto_keeps_its_seed_on_a_tie_and_says_so():
+    clinic = CLINICS[0][0]
+    alone = apptrules.evolve(clinic, settings=EvolutionSettings(population=2, generations=1))
+    bred = apptrules.evolve(clinic)
+    assert bred.formula == alone.formula
+    assert "built-in shape" in bred.notices[0]
