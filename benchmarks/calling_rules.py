@@ -48,6 +48,13 @@ def retimed() -> None:
         rule = consultseq.evolve(HOSPITAL, weights=weights, retime=True)
         share = rule.saving.mean / rule.baseline.cost
         print(f"{case}: saves {rule.saving} ({share:.1%}); later {rule.later_finish}", flush=True)
+        if stock := rule.stock_retimed:
+            now, before = rule.waits["scheduled"].mean, rule.baseline.waits["scheduled"].mean
+            print(
+                f"  {stock.name} saves {stock.saving}; booked {rule.booked_later:.1f} minutes "
+                f"later, and first seen {rule.booked_later + now - before:.1f} later",
+                flush=True,
+            )
 
 
 def paper() -> None:

@@ -85,15 +85,21 @@ def evolve(
 
     _verify_times(method, hospital, session.times.tolist(), best[1].tolist(), run.grid)
     run.report(1, "scoring on fresh sessions")
-    pair = {run.baseline: run.stock[run.baseline], "the evolved rule": best}
-    baseline, found = score(session, pair, sessions, seed, threads)
     moved = hospital.replace(appointments=[format_clock(time) for time in best[1]])
+    scored = {run.baseline: run.stock[run.baseline], "the evolved rule": best}
+    if moved != hospital:  # the new times alone may earn most of the saving
+        stock = {f"{name}, new times": (tree, best[1]) for name, (tree, _) in run.stock.items()}
+        cheapest = list(stock)[race.costs(list(stock.values())).argmin()]
+        scored[cheapest] = stock[cheapest]
+    baseline, found, *retimed = score(session, scored, sessions, seed, threads)
     return EvolvedRule(
         **dict(found),
         size=len(best[0]),
         times=tuple((best[1] - hospital.opening).tolist()),
         retimed=moved != hospital,
         baseline=baseline,
+        stock_retimed=retimed[0] if retimed else None,
+        booked_later=float((best[1] - session.times).mean()) if retimed else 0,
         explanation=explain(
             moved, found.formula, weights=weights, display=display, max_wait=max_wait, seed=seed
         ),

@@ -24,6 +24,8 @@ class EvolvedRule(Score, Result):
     """An evolved rule, scored on fresh sessions beside the best stock rule at today's times.
 
     ``times`` are the appointments that go with it, in minutes from opening; ``hospital`` has them.
+    If they are new, ``stock_retimed`` is the best stock rule at those times, and ``booked_later``
+    the mean minutes by which an appointment moved.
     """
 
     FORMAT: ClassVar[str] = "consultseq.evolved_rule"
@@ -38,14 +40,25 @@ class EvolvedRule(Score, Result):
     policy: Policy
     sessions: int
     hospital: Hospital
+    stock_retimed: Score | None = None
+    booked_later: float = 0
 
     def summary(self) -> str:
         rule = self.formula if len(self.formula) <= 140 else f"value of a {self.size}-node formula"
-        return (
+        text = (
             f"Call the patient with the least {rule}{', at new appointment times' * self.retimed}. "
             f"The weighted wait is {Estimate(self.cost, self.half_width)} minutes, a saving of "
             f"{self.saving} on {self.baseline.name}, the best stock rule."
         )
+        if stock := self.stock_retimed:
+            way = "later" if self.booked_later >= 0 else "earlier"
+            text += (
+                f" With a stock rule, the new times alone save {stock.saving}, and move the day's "
+                f"finish by {stock.later_finish.mean:+.1f} minutes. They book patients "
+                f"{abs(self.booked_later):.1f} minutes {way} on average, which is not counted as "
+                "waiting."
+            )
+        return text
 
     def to_frame(self) -> pd.DataFrame:
         """The rule and its baseline."""
@@ -53,7 +66,8 @@ class EvolvedRule(Score, Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         times = [format_clock(self.hospital.opening + time) for time in self.times]
-        return score_tables((self, self.baseline)) | {"Appointments": pd.DataFrame({"time": times})}
+        rules = (self, self.baseline, *filter(None, [self.stock_retimed]))
+        return score_tables(rules) | {"Appointments": pd.DataFrame({"time": times})}
 
     def plot(self, kind: str = "waits", *, ax: Axes | None = None) -> Axes:
         """Draw ``waits`` by class, or ``costs``."""

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import consultseq
+from cliniccore.clock import parse_clock
 from tests.consultseq.hospitals import HOSPITAL, QUICK
 
 
@@ -24,3 +26,17 @@ def test_retiming_keeps_to_the_window_the_grid_and_the_finish(slack):
     assert rule.retimed != any("finish_slack" in notice for notice in rule.notices)
     if slack:
         assert rule.saving.mean > 0.1 * rule.baseline.cost
+        stock = rule.stock_retimed
+        alone = consultseq.compare(rule.hospital, [stock.formula], sessions=rule.sessions).rules[0]
+        assert stock.cost == pytest.approx(alone.cost)
+        before = np.mean([parse_clock(time) for time in HOSPITAL.appointments]) - HOSPITAL.opening
+        assert rule.booked_later == pytest.approx(np.mean(rule.times) - before)
+        assert f"the new times alone save {stock.saving}" in rule.summary()
+
+
+def test_the_papers_gp_returns_the_best_of_its_rules():
+    # Among so many random rules some act like each fixed order, the worst and the best.
+    settings = consultseq.EvolutionSettings(population=60, generations=2, initial_depths=(2, 3))
+    rule = consultseq.evolve(HOSPITAL, method="paper", settings=settings, **QUICK)
+    stock = consultseq.compare(HOSPITAL, sessions=rule.sessions).rules
+    assert rule.cost - stock[0].cost < 0.1 * (stock[-1].cost - stock[0].cost)
