@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 import mopass
-from benchmarks.baselines import breast_clinic_simpy, network_simpy
+from benchmarks.baselines import breast_clinic_simpy, even_spacing, network_simpy
 from benchmarks.timing import best_seconds
 from clinicopt import published
 from mopass.engine.simulation import Sample, Session
 from mopass.methods.hedging import hedged
+
+SEARCHES = ("auto", "mopso", "nsga2", "spea2")
 
 
 def speed() -> None:
@@ -39,12 +41,12 @@ def fronts() -> None:
     for assistants, sizes in ((1, (21, 35, 38)), (2, (50,))):
         clinic, volumes = published.breast_clinic(assistants), []
         for seed in range(5):
-            found = [mopass.search(clinic, method=method, seed=seed) for method in mopass.METHODS]
+            found = [mopass.search(clinic, method=method, seed=seed) for method in SEARCHES]
             auto, minutes = (
                 found[0],
                 {p.patients: round(p.time_in_system, 2) for p in found[0].front},
             )
-            worst = max(_shortfall(auto, p) for k in (1, 4) for p in found[k].front)
+            worst = max(_shortfall(auto, p) for p in found[1].front)
             volumes.append([front.hypervolume() for front in found])
             print(
                 f"{assistants}, seed {seed}: {[minutes.get(size) for size in sizes]}, up to "
@@ -53,12 +55,27 @@ def fronts() -> None:
             )
         print(
             "hypervolume",
-            dict(zip(mopass.METHODS, np.mean(volumes, axis=0).round().tolist(), strict=True)),
+            dict(zip(SEARCHES, np.mean(volumes, axis=0).round().tolist(), strict=True)),
             flush=True,
         )
 
 
+def by_hand() -> None:
+    """The search beside the two ways of drawing up a template without one."""
+    for assistants, sizes in ((1, (21, 30, 33, 35)), (2, (50,))):
+        clinic = published.breast_clinic(assistants)
+        found = [mopass.search(clinic, method=method) for method in ("auto", "hedging")]
+        for front in (*found, even_spacing.front(clinic, seed=0)):
+            minutes = {p.patients: round(p.time_in_system, 2) for p in front.front}
+            print(
+                f"{assistants}, {front.method}: {[minutes.get(size) for size in sizes]}, up to "
+                f"{max(minutes)}; hypervolume {front.hypervolume():.0f}; half-width at most "
+                f"{max(p.half_width for p in front.front):.2f}",
+                flush=True,
+            )
+
+
 if __name__ == "__main__":
-    for part in (speed, fronts):
+    for part in (speed, fronts, by_hand):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -36,21 +36,23 @@ def hedged(clinic: Clinic, patients: int, order: str, alpha: float, grid: int) -
 
 
 def hedging(run: Run) -> list[Template]:
-    """For each order and alpha, the fullest template that keeps to the overtime risk."""
+    """For each size, the best of every order and alpha that keeps to the overtime risk."""
     clinic, sample = run.clinic, run.sample(_DAYS)
     found: list[Template] = []
+    minutes: list[float] = []
     for done, (order, alpha) in enumerate(product(ORDERS, ALPHAS)):
         if run.deadline.passed and found:
             break
-        for patients in range(run.most, 0, -1):
+        for patients in range(run.least, run.most + 1):
             template = hedged(clinic, patients, order, alpha, run.grid)
             if template[-1].time < clinic.open_minutes:
                 run.evaluations += 1
-                if sample.judge(template)[1] <= 0.8 * clinic.overtime_risk:
+                stay, risk, _ = sample.judge(template)
+                if risk <= 0.8 * clinic.overtime_risk:
                     found.append(template)
-                    break
+                    minutes.append(stay)
         run.report(done / len(ORDERS) / len(ALPHAS), f"{order}, alpha {alpha:.1f}")
-    return best_of_each_size(found, [sample.judge(template)[0] for template in found])
+    return best_of_each_size(found, minutes)
 
 
 METHOD = Method(hedging)

@@ -102,3 +102,8 @@ def test_an_addition_whose_search_fails_keeps_todays_patients(monkeypatch):
     assert len({option.patients for option in result.options}) == 1
     assert result.summary().startswith("No single addition")
     assert "today's figures are shown" in result.notices[-1]
+
+
+def test_hedging_gives_quiet_days_too():
+    sizes = [p.patients for p in mopass.search(MORNING, method="hedging", sessions=2000).front]
+    assert sizes[:5] == [1, 2, 3, 4, 5]
