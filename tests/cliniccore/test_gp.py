@@ -164,3 +164,25 @@ def test_the_adaptive_penalty_cancels_what_a_gap_gains():
     method = rivals.Constrained(PLAIN, [(1, 0)], gp.EvolutionSettings(), 0)
     method.rank([Scored((gp.parse(text, PLAIN),), cost) for text, cost in [("x", 9), ("t", 3)]])
     assert method.penalty == pytest.approx(3)  # a gap of 2 saved 6
+
+
+def test_the_penalty_lets_a_sound_rule_pass_a_cheaper_unsound_one():
+    # The sound rules cost 9 on average, and those with a gap of 2 cost 5: the penalty is 2.
+    costs = {"x": 7, "x + x": 11, "t": 4, "t + t": 6}
+    method = rivals.Constrained(PLAIN, [(1, 0)], gp.EvolutionSettings(), 0)
+    ranked = method.rank([Scored((gp.parse(text, PLAIN),), cost) for text, cost in costs.items()])
+    assert [gp.to_text(one.genome[0]) for one in ranked] == ["x", "t", "t + t", "x + x"]
+
+
+def test_the_archive_competes_for_parenthood():
+    settings = gp.EvolutionSettings(population=10, generations=4, elite=0)
+    method, archives, priced = Gpdr(PLAIN, [(1, 0)], settings, seed=0), [], []
+
+    def fitness(genomes, _):
+        priced.append(list(genomes))
+        return np.array([abs(gp.value_of(tree, VALUES) - 11.3) for (tree,) in genomes])
+
+    for _ in method.run(fitness, Deadline()):
+        archives.append([one.genome for one in method.archive])
+    for archive, next_generation in zip(archives, priced[1:], strict=False):
+        assert next_generation[settings.population :] == archive != []

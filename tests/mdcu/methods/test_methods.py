@@ -10,6 +10,9 @@ from hypothesis import strategies as st
 import mdcu
 from cliniccore import milp
 from mdcu import Patient, Unit
+from mdcu.engine.decoders import decode, layout_of
+from mdcu.engine.instance import build_instance
+from mdcu.problem.waitlist_reader import as_waitlist
 from tests.mdcu.brute_force import all_plans, booked
 
 EXACT = ("auto", "type-milp", "patient-milp")
@@ -189,3 +192,18 @@ def test_a_users_objective_proves_nothing_about_patients(method):
     assert (plan.scheduled, plan.bound, plan.status) == (1, None, "feasible")
     assert "no plan can" not in plan.summary()
     assert "By that one, the plan is proven best." in plan.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("spiss", "expected"),
+    [(False, [(0, 0, 0), (1, 0, 1), (2, 12, 0)]), (True, [(0, 0, 0), (1, 12, 0), (2, 0, 1)])],
+)
+def test_the_decoders_by_hand(spiss, expected):
+    # FANAR deals the three hours to the two nurses in turn; SPISS gives each an unbroken run.
+    unit = Unit(nurses=2, beds=2, days=1, opens="08:00", closes="10:00", same_nurse=True)
+    listed = as_waitlist([Patient(name, 0, 60, 0) for name in "abc"], unit)
+    out = np.zeros((6, 4), np.int64)
+    count = decode(layout_of(build_instance(unit, listed)), np.arange(3), spiss, out)
+    found = sorted((patient, slot, nurse) for patient, _, slot, nurse in out[:count].tolist())
+    other_cut = [(0, 0, 0), (1, 0, 1), (2, 12, 1)]
+    assert found == expected or (spiss and found == other_cut)

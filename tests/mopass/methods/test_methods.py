@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
 
+import mopass
 from cliniccore import pareto
+from cliniccore.stopping import Deadline
 from mopass.methods.hedging import sequence
-from mopass.methods.mopso import pick_by_crowding
+from mopass.methods.method import Run
+from mopass.methods.mopso import SwarmSettings, mopso, pick_by_crowding
+from tests.mopass.clinics import MORNING
 
 
 @pytest.mark.parametrize(
@@ -18,3 +22,37 @@ def test_crowding_distances_and_grid_pressure():
     scores, rng = np.array([(0, 9, 0), (8.9, 0.1, 0), (9, 0, 0)]), np.random.default_rng(0)
     lone_leader = np.mean([pick_by_crowding(scores, 5, -2, rng) == 0 for _ in range(2000)])
     assert lone_leader == pytest.approx(1 / (1 + np.exp(-2)), abs=0.03)
+
+
+def test_the_swarm_flies_to_the_floor_of_a_bowl(monkeypatch):
+    class Bowl:
+        """Both aims are the distance from one point."""
+
+        size = 6
+
+        def __init__(self, run):
+            self.best = []
+            bowls.append(self)
+
+        def evaluate(self, vectors):
+            distance = np.linalg.norm(vectors - 0.3, axis=1)
+            self.best.append(distance.min())
+            return np.column_stack([distance, distance, 0 * distance])
+
+        def templates(self, vectors, scores):
+            return []
+
+    bowls = []
+    monkeypatch.setattr("mopass.methods.mopso.Encoding", Bowl)
+    settings = SwarmSettings(mutation=0)  # so that only flight can improve a particle
+    mopso(Run(MORNING, 5, 0, 1, Deadline(), lambda done, state: None, settings=settings))
+    assert bowls[0].best[-1] < bowls[0].best[0] / 5
+
+
+@pytest.mark.parametrize("method", ["mopso", "nsga2", "spea2"])
+def test_each_search_improves_on_its_first_generation(method):
+    first, last = (
+        mopass.search(MORNING, method=method, settings=SwarmSettings(iterations=n), sessions=4000)
+        for n in (1, 20)
+    )
+    assert last.hypervolume() > first.hypervolume()
