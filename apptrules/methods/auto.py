@@ -45,7 +45,7 @@ _WORTH_A_NODE = 1e-4  # of the cost
 _WORTH_LEAVING_A_SEED = 1e-3
 _A_SEED = (
     "This rule is a built-in shape with its numbers fitted to the optimised times. Evolution "
-    f"found none that is more than {_WORTH_LEAVING_A_SEED:.1%} cheaper."
+    f"did not beat it by more than {_WORTH_LEAVING_A_SEED:.1%}, allowing for a rule's length."
 )
 _DIGITS, _FITTING_ROUNDS = 4, 30
 
