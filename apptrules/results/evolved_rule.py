@@ -95,8 +95,8 @@ class EvolvedRule(Evaluation):
             forms["Excel, for A2 downwards"] = self.excel_formula()
         return super().tables() | {
             "Rule": pd.DataFrame(forms.items(), columns=["form", "text"]),
-            "By size": pd.DataFrame(map(vars, self.by_size)),
-            "Clinics": pd.DataFrame(map(vars, self.clinics)),
+            "By size": as_table(self.by_size),
+            "Clinics": as_table(self.clinics),
         }
 
     def plot(self, kind: str = "intervals", *, ax: Axes | None = None) -> Axes:

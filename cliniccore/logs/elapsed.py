@@ -30,6 +30,7 @@ from cliniccore.wording import rows_named
 _LONGEST_PAST_MIDNIGHT = DAY / 2  # without dates, 12:50 to 01:05 is likelier to lack its "pm"
 _UNIX_SECONDS = (6e8, 4e9)  # 1989 to 2096
 _DECIMAL_SAMPLE = 1_000
+WHICH_DATE_ORDER = "{} could have its day or its month first. Set date_order to 'dmy' or 'mdy'."
 
 
 @dataclass
@@ -163,9 +164,7 @@ def elapsed(start: Timed, end: Timed, options: LogOptions, *, signed: bool = Fal
     days = last[DAY_FIRST] - first[DAY_FIRST]
     dated = ~np.isnan(days)
     if (doubt := sound & dated & (days != last[MONTH_FIRST] - first[MONTH_FIRST])).any():
-        raise start.question(
-            doubt, "{} could have its day or its month first. Set date_order to 'dmy' or 'mdy'."
-        )
+        raise start.question(doubt, WHICH_DATE_ORDER)
     midnights = [sound & (stamps[SECONDS] == 0) for stamps in (first, last)]
     if (both := midnights[0] & midnights[1] & np.isnan(first[NUMBER])).sum() > sound.sum() / 2:
         problems[both] = Problem.NO_TIME  # dates, which some programs always write with 00:00

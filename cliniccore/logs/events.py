@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cliniccore.errors import InputError, listing, shown
-from cliniccore.logs.elapsed import Timed, elapsed, instants
+from cliniccore.logs.elapsed import WHICH_DATE_ORDER, Timed, elapsed, instants
 from cliniccore.logs.options import LogOptions
 from cliniccore.logs.problems import Ints, Mask, Measured, Problem
 from cliniccore.logs.stamps import DAY_FIRST, MONTH_FIRST, PROBLEM
@@ -106,9 +106,7 @@ def _in_order(time: Timed, events: Ints, marks: Marks) -> tuple[Ints, Mask]:
     # A visit with one start and one end needs no sorting, and may be reversed or lack a time.
     simple = (np.bincount(visit) == 2) & (np.bincount(visit, is_end) == 1)
     if (doubt := ~simple[visit] & _days_differ(time)[events]).any():
-        raise time.take(events).question(
-            doubt, "{} could have its day or its month first. Set date_order to 'dmy' or 'mdy'."
-        )
+        raise time.take(events).question(doubt, WHICH_DATE_ORDER)
     newest_first = (np.diff(seconds) < 0).sum() > (np.diff(seconds) > 0).sum()
     ties = -events if newest_first else events
     order = np.lexsort((ties, np.where(simple[visit], is_end, seconds), visit))

@@ -43,6 +43,11 @@ def refuse_gapped_domain(variable: Any) -> None:
         )
 
 
+def refuse_gapped_domains(model: pyo.ConcreteModel) -> None:
+    for variable in model.component_data_objects(pyo.Var):
+        refuse_gapped_domain(variable)
+
+
 def objective_of(model: pyo.ConcreteModel) -> Any:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:

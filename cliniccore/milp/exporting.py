@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 from pyomo.opt import ProblemFormat
 
 from cliniccore.files import FilePath, atomic_path, check_writable
-from cliniccore.milp.components import refuse_gapped_domain, refuse_unknown
+from cliniccore.milp.components import refuse_gapped_domains, refuse_unknown
 from cliniccore.milp.objectives import minimising
 
 _LONGEST_NAME = 80  # CBC reads 100 characters, and Pyomo adds a few to a row's name
@@ -40,8 +40,7 @@ def export(model: pyo.ConcreteModel, path: FilePath) -> None:
     """
     check_writable(path, ".lp", ".mps")
     refuse_unknown(model, "a model file", has_sos=True)
-    for variable in model.component_data_objects(pyo.Var):
-        refuse_gapped_domain(variable)
+    refuse_gapped_domains(model)
     options: dict[str, Any] = {"labeler": _Labels()}
     with atomic_path(path) as scratch:
         if scratch.suffix.lower() == ".lp":

@@ -14,7 +14,11 @@ from pyomo.core.base.range import NumericRange
 from pyomo.opt import TerminationCondition as Ended
 
 from cliniccore.errors import InputError
-from cliniccore.milp.components import objective_of, refuse_gapped_domain, refuse_unknown
+from cliniccore.milp.components import (
+    objective_of,
+    refuse_gapped_domains,
+    refuse_unknown,
+)
 from cliniccore.milp.objectives import minimising
 from cliniccore.milp.outcome import Outcome, Request, Status
 from cliniccore.milp.suffixes import wanted_suffixes
@@ -36,8 +40,7 @@ def solve_by_name(
 ) -> Outcome:
     solver = _installed(name)
     refuse_unknown(model, name, has_sos=not any(family in name for family in _WITHOUT_SOS))
-    for variable in model.component_data_objects(pyo.Var):
-        refuse_gapped_domain(variable)
+    refuse_gapped_domains(model)
     suffixes = wanted_suffixes(model)
     if deadline.passed:
         return Outcome(Status.NO_SOLUTION)

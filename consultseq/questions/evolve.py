@@ -87,18 +87,19 @@ def evolve(
     run.report(1, "scoring on fresh sessions")
     moved = hospital.replace(appointments=[format_clock(time) for time in best[1]])
     scored = {run.baseline: run.stock[run.baseline], "the evolved rule": best}
-    if moved != hospital:  # the new times alone may earn most of the saving
+    retimed = moved != hospital
+    if retimed:  # the new times alone may earn most of the saving
         stock = {f"{name}, new times": (tree, best[1]) for name, (tree, _) in run.stock.items()}
         cheapest = list(stock)[race.costs(list(stock.values())).argmin()]
         scored[cheapest] = stock[cheapest]
-    baseline, found, *retimed = score(session, scored, sessions, seed, threads)
+    baseline, found, *at_new_times = score(session, scored, sessions, seed, threads)
     return EvolvedRule(
         **dict(found),
         size=len(best[0]),
         times=tuple((best[1] - hospital.opening).tolist()),
-        retimed=moved != hospital,
+        retimed=retimed,
         baseline=baseline,
-        stock_retimed=retimed[0] if retimed else None,
+        stock_retimed=at_new_times[0] if retimed else None,
         booked_later=float((best[1] - session.times).mean()) if retimed else 0,
         explanation=explain(
             moved, found.formula, weights=weights, display=display, max_wait=max_wait, seed=seed
@@ -108,7 +109,7 @@ def evolve(
         policy=session.policy,
         sessions=sessions,
         hospital=moved,
-        notices=(_STOPPED,) * stopped + (_NO_SLACK,) * (retime and moved == hospital),
+        notices=(_STOPPED,) * stopped + (_NO_SLACK,) * (retime and not retimed),
     )
 
 

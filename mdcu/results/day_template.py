@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from cliniccore.clock import format_clock
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from cliniccore.wording import counted
 from mdcu.results.plan import Plan
 
@@ -56,7 +56,7 @@ class DayTemplate(Result):
         return pd.DataFrame(rows, columns=["time", *names])
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        classes = pd.DataFrame(map(vars, self.classes))
+        classes = as_table(self.classes)
         return {"Template": self.to_frame(), "Classes": classes, "Beds": self.plan.to_frame()}
 
     def plot(self, *, ax: Axes | None = None) -> Axes:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from cliniccore.wording import counted
 from mdcu.problem.unit import Unit
 from mdcu.results import plots
@@ -48,7 +48,7 @@ class WhatIf(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """One row per option."""
-        return pd.DataFrame(map(vars, self.options))
+        return as_table(self.options)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Each gain, with the range in which the best plans' gain is proven to lie."""

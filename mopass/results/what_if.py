@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from cliniccore.results import Result
+from cliniccore.results import Result, as_table
 from mopass.problem.clinic import Clinic
 from mopass.results import plots
 
@@ -55,7 +55,7 @@ class WhatIf(Result):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(map(vars, self.options))
+        return as_table(self.options)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         return plots.what_if(self.to_frame(), ax)
