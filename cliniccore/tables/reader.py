@@ -45,13 +45,15 @@ def read_wanted(
     if body.too_long:
         raise too_long(found.name, body.too_long)
     table = table_of(found, match, body.rows, body.columns, options)
+    table._positions = {found.heading(position): position for position in used}
     for position in spare:
         cells, heading = body.columns[position], found.heading(position)
         beside = body.columns.get(position - 1, [None] * len(cells))  # perhaps merged with it
         own = (cell is not None and cell != left for cell, left in zip(cells, beside, strict=True))
         if found.header[position] is not None or any(own):
             repeats = heading in table._others
-            table._others[f"{heading} (column {position + 1})" if repeats else heading] = cells
+            heading = f"{heading} (column {position + 1})" if repeats else heading
+            table._others[heading], table._positions[heading] = cells, position
     return table
 
 
@@ -89,9 +91,8 @@ def unused(table: Table, wanted: Wanted) -> Iterator[str]:
             yield f"{table.name}: the column {heading!r} is not used.{hint}"
 
 
-def others(table: Table) -> dict[str, list[str | None]]:
-    """The columns that were not asked for, as text, by their headings."""
-    return {
-        heading: [None if cell is None else as_text(cell) for cell in cells]
-        for heading, cells in table._others.items()
-    }
+def others(table: Table, also: Sequence[str] = ()) -> dict[str, list[str | None]]:
+    """The columns that were not asked for, and ``also`` some that were, as text by heading."""
+    columns = table._others | {table._headings[n]: table._cells[n] for n in also if n in table}
+    in_order = sorted(columns, key=lambda heading: table._positions.get(heading, 0))
+    return {h: [None if cell is None else as_text(cell) for cell in columns[h]] for h in in_order}

@@ -113,3 +113,22 @@ def minutes(table: Table, column: str, unit: str | None = None) -> list[float | 
     # Under a heading such as "Infusion time", 09:30 may be when it starts.
     form = None if words(heading).endswith("time") else "h:mm"
     return table._convert(column, table._minutes_reader(column, unit or named, form))
+
+
+def checked(table: Table, column: str, values: list[Any], check: Callable[[Any], Any]) -> list[Any]:
+    """What ``check`` makes of each value read from a column. Its errors name the cell."""
+    kept: list[Any] = [None] * len(values)
+    with table._faults or Faults(table.name) as faults:
+        for index, value in enumerate(values):
+            try:
+                kept[index] = None if value is None else check(value)
+            except InputError as error:
+                faults.add(table.rows[index], table._heading(column), str(error))
+    return kept
+
+
+def disown(table: Table, column: str, unless: Callable[[list[Any]], bool]) -> None:
+    """Count a column among the others, ``unless`` its filled cells look like ours."""
+    filled = [cell for cell in table._cells.get(column, ()) if cell is not None][:_SAMPLE]
+    if filled and not unless(filled):
+        table._others[table._headings.pop(column)] = table._cells.pop(column)

@@ -37,6 +37,7 @@ class Table:
     _epoch: dt.date = EXCEL_EPOCH
     _others: dict[str, list[Any]] = field(default_factory=dict)
     _faults: Faults | None = None
+    _positions: dict[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
