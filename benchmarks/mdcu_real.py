@@ -67,7 +67,7 @@ def case(name: str, same_nurse: bool, times: int = 1) -> tuple[mdcu.Unit, list[m
         unit = unit.replace(beds=10, chairs=30)
         for k, p in enumerate(patients):
             course = {"visits": 3, "gap_days": 7} if k % 10 == 4 else {}
-            long = p.infusion_minutes
+            long = p.infusion_minutes or 0
             needs = {"place": "bed" if long > 320 else None, "skills": "chemo" * bool(long > 200)}
             patients[k] = replace(p, **course, **needs)  # type: ignore[arg-type]
     return unit, patients

@@ -10,7 +10,10 @@ from mdcu.methods.rolling import RollingSettings
 from mdcu.problem.appointments import Appointment, read_appointments
 from mdcu.problem.disruptions import Disruptions, read_disruptions
 from mdcu.problem.mix import read_mix
+from mdcu.problem.regimens import RegimenDay
+from mdcu.problem.regimens_reader import read_regimens
 from mdcu.problem.roster import read_roster
+from mdcu.problem.services import Pharmacy, Service, Session
 from mdcu.problem.synthetic import generate
 from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist import Patient, Waitlist
@@ -47,8 +50,12 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Patient",
+    "Pharmacy",
     "Plan",
+    "RegimenDay",
     "RollingSettings",
+    "Service",
+    "Session",
     "Shift",
     "Staffing",
     "Stress",
@@ -67,6 +74,7 @@ __all__ = [
     "read_appointments",
     "read_disruptions",
     "read_mix",
+    "read_regimens",
     "read_roster",
     "read_unit",
     "read_waitlist",

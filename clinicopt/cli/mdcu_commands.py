@@ -1,5 +1,7 @@
 """``clinicopt mdcu ...``"""
 
+import re
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,7 +25,7 @@ app = typer.Typer(help="Infusion day units: who is treated when.", no_args_is_he
 UnitFile = Annotated[Path, typer.Argument(metavar="UNIT.toml")]
 WaitlistFile = Annotated[Path, typer.Argument(metavar="WAITLIST", help="CSV or Excel.")]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="As --out or --json writes it.")]
-Objective = Annotated[str | None, typer.Option(help="patients, minutes or priority.")]
+Objective = Annotated[str | None, typer.Option(help="patients, minutes, priority or earliest.")]
 AllowMissed = Annotated[
     bool, typer.Option("--allow-missed", help="Miss the fewest due dates, rather than exit 3.")
 ]
@@ -42,7 +44,9 @@ def read_plan(path: Path, unit: Any, reading: Reading) -> Any:
     import mdcu
 
     if path.suffix.lower() == ".json":
-        return mdcu.Plan.load(path).appointments
+        with suppress(InputError):
+            return mdcu.Buffers.load(path).plan
+        return mdcu.Plan.load(path)
     own = dict.fromkeys(("sheet", "columns", "ignore_columns", "only", "without"))
     return mdcu.read_appointments(path, unit, **reading | own)
 
@@ -135,6 +139,13 @@ def check(
         raise typer.Exit(3)
 
 
+def _delay(text: str) -> tuple[str, int]:
+    patient, _, days = text.rpartition("=")
+    if not patient or not re.fullmatch(r"[0-9]{1,9}", days.strip()):
+        raise InputError(f"--delay: {text!r} will not do. Write PATIENT=DAYS, like S020=7.")
+    return patient.strip(), int(days)
+
+
 @app.command()
 @shared_options
 def replan(
@@ -146,6 +157,13 @@ def replan(
     off: Annotated[
         list[str] | None, typer.Option(help="NURSE, or NURSE=DAY,DAY. Repeat for more.")
     ] = None,
+    delay: Annotated[
+        list[str] | None,
+        typer.Option(help="PATIENT=DAYS puts off the next visit. Repeat for more."),
+    ] = None,
+    drop_buffers: Annotated[
+        bool, typer.Option("--drop-buffers", help="Free the time booked beyond each treatment.")
+    ] = False,
     from_day: Annotated[str, typer.Option(help="A date or number. Earlier days are past.")] = "1",
     moves_per_drop: Annotated[int, typer.Option(help="Moves that are as bad as one drop.")] = 10,
     time_limit: TimeLimit = 30,
@@ -173,6 +191,8 @@ def replan(
             booked,
             add=read_list(add, settings, reading | {"sheet": None}) if add else (),
             cancel=cancel or (),
+            delay=dict(map(_delay, delay or ())),
+            keep_buffers=not drop_buffers,
             from_day=first,
             moves_per_drop=moves_per_drop,
             time_limit=time_limit,

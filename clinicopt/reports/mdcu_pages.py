@@ -9,6 +9,12 @@ from cliniccore.wording import counted
 from clinicopt.reports.page import Page, Section
 
 MOST_DAYS_DRAWN = 10
+_LISTS = {
+    "Pharmacy": "Each drug in the order of mixing. It is needed when the patient's set-up ends.",
+    "Oncologists": "Each consultation, with the time at which the patient is due in the chair.",
+    "Blood tests": "Each blood test, with the time at which the patient is due in the chair.",
+    "Still to book": "These visits fall after the last day planned. No place is held for them yet.",
+}
 
 
 def page_for(result: Any) -> Page:
@@ -47,6 +53,10 @@ def _plan(plan: mdcu.Plan) -> Page:
             _days(plan),
             Section("Appointments").table(plan.to_frame()),
         ]
+    tables = plan.tables()
+    sections += [
+        Section(name, [text]).table(tables[name]) for name, text in _LISTS.items() if name in tables
+    ]
     if plan.unscheduled:
         sections.append(Section("Everyone left out, and why").table(plan.left_out()))
     return Page("Infusion schedule", plan.summary(), sections, plan.notices)
@@ -55,7 +65,8 @@ def _plan(plan: mdcu.Plan) -> Page:
 def _stress(stress: mdcu.Stress) -> Page:
     text = (
         f"{_about(stress.unit)} Each day was simulated {stress.sessions:,} times; \u00b1 gives a "
-        "95% confidence interval. Waiting is for a place or a nurse. Peak occupancy counts the "
+        "95% confidence interval. Waiting is for a place, a nurse, or a step before the chair that "
+        "runs late. Peak occupancy counts the "
         "places in use, and peak present also counts those who wait for one."
     )
     section = Section("Day by day", [text]).picture("Waiting and overtime.", stress.plot, 3.4)

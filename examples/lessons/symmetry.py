@@ -25,7 +25,9 @@ for kind in ("patient", "type", "pooled"):
 assert math.isclose(min(bounds), max(bounds), abs_tol=1e-6)
 
 minutes_left, by_hand = float(unit.beds * unit.open_minutes), 0.0
-for length in sorted(patient.infusion_minutes + 2 * unit.slot_minutes for patient in patients):
+for length in sorted(
+    (patient.infusion_minutes or 0) + 2 * unit.slot_minutes for patient in patients
+):
     share = min(minutes_left / length, 1)
     by_hand, minutes_left = by_hand + share, minutes_left - share * length
 print(f"2. By hand: {by_hand:.2f}. It forgets that two nurses cannot fill four beds at once.")

@@ -8,7 +8,7 @@ from functools import cached_property
 from mdcu.engine.capacity import Booking
 from mdcu.engine.instance import Instance, weight_of
 
-OBJECTIVES = ("patients", "minutes", "priority")
+OBJECTIVES = ("patients", "minutes", "priority", "earliest")
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Goal:
 def values_of(instance: Instance, objective: str) -> list[float]:
     """What each patient counts for. Minutes are counted in slots."""
     if objective == "minutes":
-        return [need.shape.length * len(need.offsets) for need in instance.needs]
+        return [need.course.length for need in instance.needs]
     return [weight_of(p) if objective == "priority" else 1.0 for p in instance.patients]
 
 

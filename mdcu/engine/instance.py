@@ -2,20 +2,23 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import accumulate
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cliniccore.clock import parse_clock
-from cliniccore.errors import InputError, listing
-from cliniccore.tables.faults import MOST_LINES
-from mdcu.engine.capacity import Supply, supply_of
-from mdcu.engine.free_starts import Openings
-from mdcu.engine.shape import COVER, HANDS, Flags, Shape
+from cliniccore.errors import InputError
+from mdcu.engine.capacity import Booking, Supply, supply_of
+from mdcu.engine.course import Course, Horizon
+from mdcu.engine.notices import notices_of
+from mdcu.engine.shape import ALL_DAY, Flags, Shape, shape_of
+from mdcu.engine.spots.layout import Layout, layout_of
+from mdcu.engine.spots.openings import Openings
+from mdcu.engine.spots.tally import Tally
+from mdcu.problem.courses import Visit, courses_of, for_each
 from mdcu.problem.unit import Unit
 from mdcu.problem.waiting_time import days_waited, plan_start
 from mdcu.problem.waitlist import Patient, Waitlist
@@ -24,15 +27,23 @@ from mdcu.problem.waitlist import Patient, Waitlist
 class Need(NamedTuple):
     """What a patient must be given. Patients of one need can swap their bookings.
 
-    The first visit falls from day ``first`` to day ``last``, and each visit ``offsets`` after it.
-    ``due`` says that the patient is due within the horizon.
+    The first visit falls from day ``first`` to day ``last``. ``due`` says that the patient is due
+    within the horizon.
     """
 
-    shape: Shape
+    course: Course
     first: int
     last: int
-    offsets: tuple[int, ...]
     due: bool
+
+    @property
+    def shape(self) -> Shape:
+        """The first visit's."""
+        return self.course.shapes[0]
+
+    @property
+    def visits(self) -> int:
+        return len(self.course.shapes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +61,39 @@ class Instance:
         return self.supply.unit
 
     @cached_property
+    def courses(self) -> dict[Course, list[int]]:
+        """Each course, with the numbers of its visits' shapes."""
+        courses = dict.fromkeys(need.course for need in self.needs)
+        return {course: [self.shapes[shape] for shape in course.shapes] for course in courses}
+
+    @cached_property
     def shapes(self) -> dict[Shape, int]:
         """Each shape with its number."""
-        return {s: k for k, s in enumerate(dict.fromkeys(need.shape for need in self.needs))}
+        courses = dict.fromkeys(need.course for need in self.needs)
+        distinct = dict.fromkeys(shape for course in courses for shape in course.shapes)
+        return {shape: k for k, shape in enumerate(distinct)}
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(self.supply, list(self.shapes))
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        is_open = [self.unit.open_minutes_on(day + 1) > 0 for day in range(self.unit.days)]
+        return Horizon(np.array(is_open), self.unit.open_ended)
+
+    def shape_at(self, booking: Booking) -> Shape:
+        return self.needs[booking.patient].course.shapes[booking.visit]
+
+    def numbered(self, bookings: Iterable[Booking]) -> list[tuple[int, Booking]]:
+        """Each booking with the number of its shape."""
+        return [(self.shapes[self.shape_at(booking)], booking) for booking in bookings]
+
+    def tally(self, bookings: Iterable[Booking] = ()) -> Tally:
+        """What these bookings take up."""
+        tally = Tally(self.layout)
+        tally.add(self.numbered(bookings))
+        return tally
 
     @cached_property
     def queue(self) -> list[int]:
@@ -68,15 +109,16 @@ class Instance:
     @cached_property
     def calendar_matters(self) -> bool:
         """Whether anyone needs particular days."""
-        timed = any(shape != shape.untimed for shape in self.shapes)
-        return timed or any(
-            n.first or n.last < self.unit.days - 1 or n.offsets[1:] for n in self.needs
+        last_day = self.unit.days - 1
+        return any(shape.dated for shape in self.shapes) or any(
+            need.first or need.last < last_day or need.visits > 1 for need in self.needs
         )
 
     @cached_property
     def days_alike(self) -> bool:
         """Whether whole days of a plan can be swapped."""
-        return not any(self.supply.day_types) and not self.calendar_matters
+        tied = any(s.ahead or (s.window != ALL_DAY and self.unit.hours) for s in self.shapes)
+        return not (any(self.supply.day_types) or self.calendar_matters or tied)
 
     def only(self, chosen: Sequence[int], supply: Supply | None = None) -> "Instance":
         """The problem for some of the patients."""
@@ -89,24 +131,25 @@ class Instance:
         )
 
     def starts(self, shape: Shape) -> Flags:
-        """By day and slot, whether the empty unit has room for this treatment."""
-        openings, type_of_day = self._openings
-        starts = openings.starts(shape.untimed)[type_of_day]
-        if shape != shape.untimed:
-            starts &= shape.allows(range(self.unit.days), starts.shape[1])
-        return starts
+        """By day and slot, whether the empty unit has room for this visit."""
+        return self._openings.starts(self.shapes[shape])
+
+    def onward(self, course: Course) -> Flags:
+        """By visit and day, whether the empty unit has room for it and for all that follow."""
+        if course not in self._onward:
+            good = self._good_days[self.courses[course]]
+            self._onward[course] = self.horizon.onward(course, list(good))
+        return self._onward[course]
 
     def first_days(self, need: Need) -> Flags:
-        """By day, whether the empty unit has room for every visit of a course that begins then."""
-        if need not in self._first_days:
-            if need.shape not in self._good_days:
-                self._good_days[need.shape] = np.asarray(self.starts(need.shape).any(axis=1))
-            good, allowed = self._good_days[need.shape], np.zeros(self.unit.days, bool)
-            begin, end = need.first, min(need.last + 1, self.unit.days - need.offsets[-1])
-            if begin < end:
-                allowed[begin:end] = np.all([good[begin + k : end + k] for k in need.offsets], 0)
-            self._first_days[need] = allowed
-        return self._first_days[need]
+        """By day, whether the empty unit has room for a course that begins then."""
+        allowed = self.onward(need.course)[0].copy()
+        allowed[: need.first] = allowed[max(need.last + 1, 0) :] = False
+        return allowed
+
+    def calendar(self, need: Need, first: int, had: Sequence[int] = ()) -> list[int]:
+        """See `Horizon.calendar`."""
+        return self.horizon.calendar(need.course, self.onward(need.course), first, had)
 
     @cached_property
     def bookable(self) -> list[int]:
@@ -115,16 +158,15 @@ class Instance:
         return [p for p, need in enumerate(self.needs) if possible[need]]
 
     @cached_property
-    def _openings(self) -> tuple[Openings, np.ndarray]:
-        examples, type_of_day = np.unique(self.supply.day_types, return_inverse=True)
-        return Openings(self.supply, self.supply.capacity, examples.tolist()), type_of_day
+    def _openings(self) -> Openings:
+        return Openings(self.layout)
 
     @cached_property
-    def _first_days(self) -> dict[Need, Flags]:
-        return {}
+    def _good_days(self) -> Flags:
+        return self._openings.days(range(len(self.shapes)))
 
     @cached_property
-    def _good_days(self) -> dict[Shape, Flags]:
+    def _onward(self) -> dict[Course, Flags]:
         return {}
 
 
@@ -132,27 +174,25 @@ def weight_of(patient: Patient) -> float:
     return 1.0 if patient.priority is None else patient.priority
 
 
-def shape_of(patient: Patient, slot_minutes: int) -> Shape:
-    """Round each phase up to whole slots."""
-    phases = (patient.setup_minutes, patient.infusion_minutes, patient.finish_minutes)
-    setup, infusion, finish = (1 if m is None else math.ceil(m / slot_minutes) for m in phases)
-    return Shape(setup, infusion, finish, patient.place, frozenset(patient.skills))
+def course_in_slots(visits: Sequence[Visit], unit: Unit) -> Course:
+    if any(visit.skills for visit in visits) and not unit.roster:
+        raise InputError("skills need a roster that says which nurses have them. Add one.")
+    return Course(
+        tuple(shape_of(visit, unit) for visit in visits),
+        (0, *(visit.gap_days for visit in visits[1:])),
+        (0, *(visit.tolerance_days for visit in visits[1:])),
+    )
 
 
-def need_of(patient: Patient, unit: Unit) -> Need:
+def need_of(patient: Patient, course: Course, unit: Unit) -> Need:
     first = 1 if patient.earliest is None else unit.day_of(patient.earliest)
     last = unit.days + 1 if patient.due is None else unit.day_of(patient.due)
     if patient.earliest is not None and patient.due is not None and first > last:
         raise InputError(f"earliest (day {first}) is after due (day {last}). Correct one of them.")
-    if patient.skills and not unit.roster:
-        raise InputError("skills need a roster that says which nurses have them. Add one.")
-    return Need(
-        _with_times(shape_of(patient, unit.slot_minutes), patient, unit, first, last),
-        max(first, 1) - 1,
-        min(last, unit.days) - 1,
-        (0, *accumulate(patient.gaps)),
-        last <= unit.days,
-    )
+    if patient.earliest_time or patient.due_time:
+        timed = _with_times(course.shapes[0], patient, unit, first, last)
+        course = course._replace(shapes=(timed, *course.shapes[1:]))
+    return Need(course, max(first, 1) - 1, min(last, unit.days) - 1, last <= unit.days)
 
 
 def _with_times(shape: Shape, patient: Patient, unit: Unit, first: int, last: int) -> Shape:
@@ -167,37 +207,28 @@ def _with_times(shape: Shape, patient: Patient, unit: Unit, first: int, last: in
     if patient.due_time and unit.open_minutes_on(last):
         slot = math.floor(slots(last, patient.due_time))
         if slot + shape.length < unit.open_minutes_on(last) // unit.slot_minutes:
-            if patient.gaps and max(first, 1) + patient.gaps[0] <= last:
-                raise InputError(
-                    f"a course cannot be held to the time of day in due ({patient.due_time}). "
-                    "Give the date alone."
-                )
             shape = shape._replace(not_after=(last - 1, slot))
     return shape
 
 
 def build_instance(unit: Unit, waitlist: Waitlist, from_day: int = 1) -> Instance:
     """``from_day`` is the first day that is planned; nobody can have been referred after it."""
-    start = plan_start(unit, waitlist)
-    needs, faults = [], dict[str, list[str]]()
-    for patient in waitlist.patients:
-        try:
-            needs.append(need_of(patient, unit))
-            asked = patient.requested
-            if unit.start_date and isinstance(asked, dt.date) and unit.day_of(asked) > from_day:
-                raise InputError(
-                    f"requested ({asked}) is after the first day planned "
-                    f"({unit.date_of(from_day)}). Correct it, or start_date."
-                )
-        except InputError as error:
-            faults.setdefault(str(error), []).append(repr(patient.patient))
-    if faults:
-        lines = [f"patient {listing(names)}: {problem}" for problem, names in faults.items()]
-        more = [f"and {len(lines) - MOST_LINES:,} more."] * (len(lines) > MOST_LINES)
-        raise InputError("\n  ".join([*lines[:MOST_LINES], *more]))
+    start, courses = plan_start(unit, waitlist), courses_of(waitlist.patients, unit)
+    in_slots = cache(lambda visits: course_in_slots(visits, unit))
+
+    def need(patient: Patient) -> Need:
+        asked = patient.requested
+        if unit.start_date and isinstance(asked, dt.date) and unit.day_of(asked) > from_day:
+            raise InputError(
+                f"requested ({asked}) is after the first day planned "
+                f"({unit.date_of(from_day)}). Correct it, or start_date."
+            )
+        return need_of(patient, in_slots(courses[patient.patient]), unit)
+
+    needs = list(for_each(waitlist.patients, need).values())
     waited = [days_waited(patient, start) or 0 for patient in waitlist.patients]
-    supply = supply_of(unit)
-    notices = _notices(supply, waitlist)
+    supply = supply_of(unit, from_day)
+    notices = notices_of(supply, waitlist, courses)
     if from_day > 1:
         notices.append(f"The days before day {from_day} are past, and count as closed.")
     if start and not unit.start_date:
@@ -206,30 +237,3 @@ def build_instance(unit: Unit, waitlist: Waitlist, from_day: int = 1) -> Instanc
             "latest request."
         )
     return Instance(supply, waitlist.patients, needs, waited, tuple(notices))
-
-
-def _notices(supply: Supply, waitlist: Waitlist) -> list[str]:
-    unit, slot, notices = supply.unit, supply.unit.slot_minutes, []
-    rounded = [
-        p.patient
-        for p in waitlist.patients
-        if (p.setup_minutes or 0) % slot
-        or p.infusion_minutes % slot
-        or (p.finish_minutes or 0) % slot
-    ]
-    if rounded:
-        notices.append(f"Durations were rounded up to {slot}-minute slots for {listing(rounded)}.")
-    if timed := [p.patient for p in waitlist.patients if p.earliest_time or p.due_time]:
-        notices.append(
-            f"The time of day in earliest or due limits the start on that day for {listing(timed)}."
-        )
-    open_days = [day for day in range(1, unit.days + 1) if unit.open_minutes_on(day)]
-    if spare := max((unit.open_minutes_on(day) % slot for day in open_days), default=0):
-        notices.append(f"The last {spare} minutes of the day are less than a slot, and unused.")
-    if bare := [day for day in open_days if not supply.capacity[day - 1, HANDS:].any()]:
-        notices.append(f"The unit is open, but the roster has no nurse, on day {listing(bare)}.")
-    on_shift = supply.capacity[:, -supply.teams :].any(axis=1)
-    if alone := np.flatnonzero((on_shift & (supply.capacity[:, COVER] == 0)).any(axis=1)).tolist():
-        days = listing([day + 1 for day in alone])
-        notices.append(f"All the nurses break at once on day {days}; no infusion may run then.")
-    return notices

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from mdcu.engine.capacity import Booking
 from mdcu.engine.instance import Instance
-from mdcu.engine.shape import BEDS
+from mdcu.engine.shape import BEDS, CHAIRS, STEP_ROWS, slots_of
 from mdcu.problem.appointments import Appointment
+from mdcu.problem.unit import Unit
 
 
 class _Task(NamedTuple):
@@ -36,13 +37,13 @@ def _one_day(
     unit, members = instance.unit, instance.supply.members[bookings[0].day]
     stays, setups, finishes = [], [], []
     for b in bookings:
-        shape = instance.needs[b.patient].shape
+        shape = instance.shape_at(b)
         bed, starter, finisher = had.get(
             (instance.patients[b.patient].patient, b.day), (-1, -1, -1)
         )
         places = range(unit.beds) if b.place == BEDS else range(unit.beds, unit.places)
         end = b.slot + shape.length
-        stays.append(_Task(b.slot, end, places, bed))
+        stays.append(_Task(b.slot, end + slots_of(unit.turnover_minutes, unit), places, bed))
         setups.append(_Task(b.slot, b.slot + shape.setup, members[b.starter], starter))
         finishes.append(_Task(end - shape.finish, end, members[b.finisher], finisher))
     beds, nurses = _share_out(stays), _share_out(setups + finishes, pausing=True)
@@ -51,13 +52,51 @@ def _one_day(
             instance.patients[booking.patient].patient,
             booking.day + 1,
             stays[k].begin * unit.slot_minutes,
-            stays[k].end * unit.slot_minutes,
+            finishes[k].end * unit.slot_minutes,
             beds[k] + 1,
             nurses[k] + 1,
             nurses[len(bookings) + k] + 1,
+            *_step_starts(instance, booking),
         )
         for k, booking in enumerate(bookings)
     ]
+
+
+def _step_starts(instance: Instance, booking: Booking) -> list[int | None]:
+    shape, minutes_at = instance.shape_at(booking), instance.supply.minutes_at
+    return [
+        minutes_at(booking.day, getattr(booking, step)) if getattr(shape, step) else None
+        for step in STEP_ROWS
+    ]
+
+
+def leaves_at(a: Appointment, unit: Unit) -> float:
+    """When the shift of the nurse who sets up ends, in whole slots."""
+    shifts, slot = unit.duty_of(a.setup_nurse, a.day).shifts, unit.slot_minutes
+    return max([a.start, *(end // slot * slot for begin, end in shifts if begin <= a.start)])
+
+
+def booking_of(instance: Instance, patient: int, visit: int, a: Appointment) -> Booking | None:
+    """The reverse; None if its times are off the grid, a step is missing, or a nurse is away."""
+    supply, day = instance.supply, a.day - 1
+    shape = instance.needs[patient].course.shapes[visit]
+    slot, spare = divmod(a.start, instance.unit.slot_minutes)
+    team_of = {nurse + 1: k for k, team in enumerate(supply.members[day]) for nurse in team}
+    rest = [team_of.get(a.setup_nurse), team_of.get(a.finish_nurse)]
+    for step in STEP_ROWS:
+        start = a.start_of(step)
+        rest.append(
+            0
+            if not getattr(shape, step)
+            else None
+            if start is None
+            else supply.column_at(day, start)
+        )
+    known = [value for value in rest if value is not None]
+    if spare or len(known) < len(rest):
+        return None
+    place = BEDS if a.bed <= instance.unit.beds else CHAIRS
+    return Booking(patient, day, int(slot), place, *known)._replace(visit=visit)
 
 
 def _share_out(tasks: list[_Task], *, pausing: bool = False) -> list[int]:

@@ -15,16 +15,18 @@ import numpy as np
 from cliniccore import milp
 from cliniccore.stopping import Deadline, OutOfTime
 from mdcu.engine.capacity import Booking
-from mdcu.engine.flow_model import FlowModel, Groups, day_by_day, merged_days
+from mdcu.engine.flow.groups import SHARP, Groups, day_by_day, least_blur, merged_days, starts_a_day
+from mdcu.engine.flow.model import FlowModel
+from mdcu.engine.flow.rounding import deal_out
 from mdcu.engine.goal import Goal
-from mdcu.engine.rounding import deal_out
 from mdcu.engine.search.board import Board
-from mdcu.engine.shape import COVER
+from mdcu.engine.shape import COVER, slots_of
 from mdcu.methods.method import CONSTRAINTS, OPTIONS, Attempt, Method, Run
 
 # A model is tried only if it is small enough to be of use in the time that is left.
 _ALWAYS_VARIABLES = 4_000
 _LP_VARIABLES_PER_SECOND, _MOST_LP_VARIABLES = 1_000, 40_000
+_COARSE_STARTS, _LEAST_FINE_GROUPS = 8_000, 2  # past these, shapes are merged too
 # HiGHS cannot be stopped in its rounding heuristics, whose time grows fast with a MILP's size.
 _MILP_VARIABLES_PER_SECOND, _MOST_MILP_VARIABLES = 150, 15_000
 _QUICK_MOVES, _QUICK_PATIENCE = 30_000, 3_000
@@ -61,14 +63,14 @@ def auto(
 
 def upper_bound(goal: Goal, run: Run) -> float:
     """A bound on the goal's score, without a search."""
-    relaxed = _relaxation(goal, _groups(goal, run.deadline)[0], run)
+    relaxed = _relaxation(goal, *_groups(goal, run.deadline)[0], run)
     return relaxed[1] if relaxed else _bed_time_bound(goal)
 
 
-def _relaxation(goal: Goal, groups: Groups, run: Run) -> tuple[FlowModel, float] | None:
+def _relaxation(goal: Goal, groups: Groups, blur: int, run: Run) -> tuple[FlowModel, float] | None:
     """The solved LP and its bound, if there is time."""
     with suppress(OutOfTime):
-        built = FlowModel(goal, groups, run.deadline)
+        built = FlowModel(goal, groups, run.deadline, blur=blur)
         outcome = milp.solve(
             built.model, time_limit=run.deadline, solver=run.solver, relax=True, interior=True
         )
@@ -80,25 +82,32 @@ def _relaxation(goal: Goal, groups: Groups, run: Run) -> tuple[FlowModel, float]
 def _bed_time_bound(goal: Goal) -> float:
     """Fill the beds' time with the patients who are worth most for each slot of it."""
     worth = np.maximum(np.array(goal.values, float) - goal.day_cost, 0)
-    slots = np.array([need.shape.length * len(need.offsets) for need in goal.instance.needs])
+    unit = goal.instance.unit
+    sure = [need.course.shapes[: 1 if unit.open_ended else None] for need in goal.instance.needs]
+    turnover = slots_of(unit.turnover_minutes, unit)
+    slots = np.array([sum(shape.length + turnover for shape in shapes) for shapes in sure])
     order = np.argsort(-worth / slots)
     left = goal.instance.supply.capacity[:, :COVER].sum() - slots[order].cumsum() + slots[order]
     homes = sum(map(len, goal.homes.values()))
     return float(worth[order] @ np.clip(left / slots[order], 0, 1)) + homes
 
 
-def _starts_a_day(goal: Goal) -> int:
-    return sum(goal.instance.supply.slots - shape.length + 1 for shape in goal.instance.shapes)
+def _groups(goal: Goal, deadline: Deadline) -> list[tuple[Groups, int]]:
+    """A coarse way to merge the days and the shapes, and a finer one if there is time for it."""
+    instance = goal.instance
+    budget = np.clip(
+        deadline.remaining * _LP_VARIABLES_PER_SECOND, _ALWAYS_VARIABLES, _MOST_LP_VARIABLES
+    )
 
+    def merged(variables: float, most_starts: float, by_period: bool) -> tuple[Groups, int]:
+        blur = least_blur(instance, most_starts)
+        most = int(variables // starts_a_day(instance, blur))
+        return merged_days(instance, most, by_period=by_period), blur
 
-def _groups(goal: Goal, deadline: Deadline) -> list[Groups]:
-    """A coarse way to merge the days, and a finer one if there is time for it."""
-    instance, starts = goal.instance, _starts_a_day(goal)
-    budget = min(deadline.remaining * _LP_VARIABLES_PER_SECOND, _MOST_LP_VARIABLES)
-    coarse = merged_days(instance, _ALWAYS_VARIABLES // starts, by_period=False)
-    most = int(max(budget, _ALWAYS_VARIABLES) // starts)
-    fine = merged_days(instance, most, by_period=instance.calendar_matters or bool(goal.day_cost))
-    return [coarse] if len(fine) <= len(coarse) else [coarse, fine]
+    coarse = merged(_ALWAYS_VARIABLES, _COARSE_STARTS, False)
+    by_period = instance.calendar_matters or bool(goal.day_cost)
+    fine = merged(budget, max(budget / _LEAST_FINE_GROUPS, _COARSE_STARTS), by_period)
+    return [coarse] if len(fine[0]) <= len(coarse[0]) and fine[1] == coarse[1] else [coarse, fine]
 
 
 class _Search:
@@ -106,7 +115,7 @@ class _Search:
         self.wanted = wanted
         self.goal, self.run, self.board = goal, run, Board(goal, run.seed)
         instance, needs = goal.instance, goal.instance.needs
-        slots = [need.shape.length * len(need.offsets) for need in needs]
+        slots = [need.course.length for need in needs]
         self.by_worth = sorted(instance.queue, key=lambda p: -goal.values[p] / slots[p])
         self.board.offer(start)
         by_due = sorted(self.by_worth, key=lambda p: needs[p].last if needs[p].due else np.inf)
@@ -115,7 +124,7 @@ class _Search:
             self._fill(order)
         self.bound = _bed_time_bound(goal)
         days = len(day_by_day(instance))
-        self.variables = days * (_starts_a_day(goal) + len(goal.ranked))
+        self.variables = days * (starts_a_day(instance, SHARP) + len(goal.ranked))
 
     @property
     def aim(self) -> float:
@@ -156,8 +165,8 @@ class _Search:
 
     def relax(self) -> None:
         solved = None
-        for groups in _groups(self.goal, self.run.deadline):
-            if relaxed := _relaxation(self.goal, groups, self.run.share(0.4 if solved else 0.7)):
+        for merged in _groups(self.goal, self.run.deadline):
+            if relaxed := _relaxation(self.goal, *merged, self.run.share(0.4 if solved else 0.7)):
                 solved = relaxed[0]
                 self._tighten(relaxed[1])
             if self.done:
@@ -202,9 +211,16 @@ class _Search:
             self._search(min(_LONG_MOVES, 300 * self.variables), _LONG_PATIENCE)
 
     def choose_teams(self) -> None:
-        unit, teams = self.goal.instance.unit, self.goal.instance.supply.teams
-        choices = teams * (1 if unit.same_nurse else 2) + bool(unit.chairs)
-        if (teams > 1 or unit.chairs) and self._worth_trying(self.variables * choices):
+        instance = self.goal.instance
+        unit, teams = instance.unit, instance.supply.teams
+        steps = max(
+            bool(s.blood) + bool(s.consult) + bool(s.mix) + s.ahead for s in instance.shapes
+        )
+        pairs = teams if unit.same_nurse else teams * (teams if instance.supply.by_shift else 2)
+        left_open = teams > 1 or unit.chairs or steps or instance.supply.by_shift
+        if left_open and self._worth_trying(
+            self.variables * (pairs + bool(unit.chairs) + 2 * steps)
+        ):
             self._solve_whole(exact=True)
 
     def use_remaining_time(self) -> None:

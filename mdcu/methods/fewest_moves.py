@@ -1,14 +1,17 @@
 """Keep booked patients at their times, and make room for those who are due."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal, headcount, renumbered
 from mdcu.engine.instance import Instance
-from mdcu.engine.shape import BEDS, CHAIRS
+from mdcu.engine.numbering import booking_of
+from mdcu.engine.shape import Flags, Shape
 from mdcu.methods.auto import auto
 from mdcu.methods.method import Run
 from mdcu.problem.appointments import Appointment
@@ -23,10 +26,15 @@ def fewest_moves(
     whole: Instance,
     booked: Mapping[str, Sequence[Appointment]],
     due: list[Booking],
+    shifted: Collection[str],
     moves_per_drop: int,
     run: Run,
 ) -> Mended:
-    """``due`` is a valid plan for those who are due; no fewer of them are booked."""
+    """``due`` is a valid plan for those who are due; no fewer of them are booked.
+
+    If a visit of a ``shifted`` patient, or of a course with a tolerance, cannot keep its day, the
+    later ones follow it. They then aim to keep their times of day.
+    """
     chosen = [
         p for p in whole.bookable if whole.needs[p].due or booked.get(whole.patients[p].patient)
     ]
@@ -36,72 +44,91 @@ def fewest_moves(
     start = renumbered(due, number)
     fallback = defaultdict(list)
     for booking in start:
-        fallback[booking.patient].append(Booking(booking.patient, booking.day, -1, -1))
+        fallback[booking.patient].append(booking._replace(slot=-1, place=-1))
     starts = cache(instance.starts)
     values, homes, hint = [], {}, []
     for p, (patient, need) in enumerate(zip(instance.patients, instance.needs, strict=True)):
         visits = [a for a in booked.get(patient.patient, ()) if 1 <= a.day <= whole.unit.days]
         values.append(moves_per_drop * bool(booked.get(patient.patient)))
-        own = {}
-        for a in visits:
-            slot, spare = divmod(a.start, whole.unit.slot_minutes)
-            possible = starts(need.shape)[a.day - 1]
-            if not spare and 0 <= slot < len(possible) and possible[int(slot)]:
-                own[a.day - 1] = _as_booked(instance, Booking(p, a.day - 1, int(slot), -1), a)
-        if own:
-            homes[p] = list(own.values())
-        if visits and instance.first_days(need)[visits[0].day - 1]:
-            days = [visits[0].day - 1 + offset for offset in need.offsets]
-            hint += [own.get(day, Booking(p, day, -1, -1)) for day in days]
-        else:
-            hint += fallback[p]
+        follows = patient.patient in shifted or any(need.course.tolerances)
+        had = [a.day - 1 for a in visits]
+        days = _days(instance, p, had, patient.patient in shifted or (follows and need.due))
+        if own := _homes(instance, p, visits, days if follows and days else had, starts):
+            homes[p] = own
+        slots = {home.day: home.slot for home in own}
+        hint += [
+            Booking(p, day, slots.get(day, -1), -1, visit=k) for k, day in enumerate(days)
+        ] or fallback[p]
+    old = _as_booked(instance, homes, booked)
+    hint = [old.get(_time_of(booking), booking) for booking in hint]
     goal = Goal(instance, values, least_due=headcount(start), homes=homes)
     found = auto(goal, run, start, hint)
-    bookings = renumbered(_as_before(instance, found.bookings, homes), chosen)
+    bookings = renumbered(_as_before(instance, found.bookings, old), chosen)
     return Mended(bookings, goal.reaches(goal.score(found.bookings), found.bound))
 
 
-def _as_before(
-    instance: Instance, bookings: list[Booking], homes: Mapping[int, Sequence[Booking]]
+def _time_of(booking: Booking) -> tuple[int, ...]:
+    return booking.patient, booking.visit, booking.day, booking.slot
+
+
+def _days(instance: Instance, patient: int, had: list[int], may_move: bool) -> list[int]:
+    """The days of a course from the first that it had; or, if it ``may_move``, from the nearest."""
+    need = instance.needs[patient]
+    allowed = np.flatnonzero(instance.first_days(need)).tolist()
+    if not had or not (may_move or had[0] in allowed):
+        return []
+    return instance.calendar(need, min(allowed, key=lambda day: (abs(day - had[0]), -day)), had)
+
+
+def _homes(
+    instance: Instance,
+    patient: int,
+    visits: Sequence[Appointment],
+    days: Sequence[int],
+    starts: Callable[[Shape], Flags],
 ) -> list[Booking]:
-    """Give back the old place and nurses of each visit that kept its time, where there is room."""
-    supply, shapes = instance.supply, [need.shape for need in instance.needs]
-    old = {home[:3]: home for own in homes.values() for home in own if home.place >= 0}
-    left = supply.left_after((shapes[b.patient], b) for b in bookings)
+    """Each visit's old time of day on these days, where a visit of the course could start then."""
+    unit, shapes, found = instance.unit, instance.needs[patient].course.shapes, []
+    for k, (a, day) in enumerate(zip(visits, days, strict=False)):
+        minutes = a.start + unit.opening_on(a.day) - unit.opening_on(day + 1)
+        slot, spare = divmod(minutes, unit.slot_minutes)
+        on_grid = not spare and 0 <= slot < instance.supply.slots
+        if on_grid and any(starts(shape)[day, int(slot)] for shape in shapes):
+            found.append(Booking(patient, day, int(slot), -1, visit=k))
+    return found
 
-    def count(booking: Booking, sign: int) -> bool:
-        rows = [
-            left[booking.day, r, b:e] for r, b, e in supply.uses(shapes[booking.patient], booking)
-        ]
-        for row in rows:
-            row -= sign
-        return all((row >= 0).all() for row in rows)
 
-    bookings, changing = list(bookings), True
+def _as_booked(
+    instance: Instance,
+    homes: Mapping[int, Sequence[Booking]],
+    booked: Mapping[str, Sequence[Appointment]],
+) -> dict[tuple[int, ...], Booking]:
+    """By `_time_of`, the bookings whose old place, nurses and steps can still take them."""
+    whole: list[Booking] = []
+    for patient, own in homes.items():
+        on_day = {a.day - 1: a for a in booked[instance.patients[patient].patient]}
+        for home in (home for home in own if home.day in on_day):
+            visits = range(instance.needs[patient].visits)  # a course may have slid along its days
+            whole += filter(
+                None, (booking_of(instance, patient, k, on_day[home.day]) for k in visits)
+            )
+    admitted = instance.tally().admits(instance.numbered(whole))
+    return {
+        _time_of(booking): booking for booking, fits in zip(whole, admitted, strict=True) if fits
+    }
+
+
+def _as_before(
+    instance: Instance, bookings: list[Booking], old: Mapping[tuple[int, ...], Booking]
+) -> list[Booking]:
+    """Give each visit that kept its time its old place, nurses and steps, where there is room."""
+    tally, bookings, changing = instance.tally(bookings), list(bookings), True
     while changing:
         changing = False
         for k, booking in enumerate(bookings):
-            if (home := old.get(booking[:3], booking)) != booking:
-                count(booking, -1)
-                if count(home, 1):
+            if (home := old.get(_time_of(booking), booking)) != booking:
+                tally.add(instance.numbered([booking]), -1)
+                if all(tally.admits(instance.numbered([home]))):
                     bookings[k], changing = home, True
-                else:
-                    count(home, -1)
-                    count(booking, 1)
+                tally.add(instance.numbered([bookings[k]]))
     return bookings
-
-
-def _as_booked(instance: Instance, timed: Booking, a: Appointment) -> Booking:
-    """The booking with its old place and nurses, if they can still take it."""
-    supply, unit, shape = instance.supply, instance.unit, instance.needs[timed.patient].shape
-    team_of = {n + 1: k for k, team in enumerate(supply.members[timed.day]) for n in team}
-    teams = [team_of.get(nurse, -1) for nurse in (a.setup_nurse, a.finish_nurse)]
-    booking = Booking(*timed[:3], BEDS if a.bed <= unit.beds else CHAIRS, *teams)
-    usable = (
-        min(teams) >= 0
-        and (teams[0] == teams[1] or not unit.same_nurse)
-        and booking.place in shape.place_rows
-        and supply.able(shape.skills)[timed.day, teams].all()
-        and all(supply.capacity[timed.day, r, b:e].all() for r, b, e in supply.uses(shape, booking))
-    )
-    return booking if usable else timed

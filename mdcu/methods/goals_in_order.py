@@ -19,12 +19,15 @@ from mdcu.engine.instance import Instance
 from mdcu.engine.search.board import Board
 from mdcu.methods import TABLE
 from mdcu.methods.auto import auto, upper_bound
+from mdcu.methods.earliest import finishing, hastened
 from mdcu.methods.fifo import fifo
 from mdcu.methods.method import Run, whole_bound
 
 _BOUND_TOLERANCE = 1e-3  # of the score
 _BALANCE_SHARE = 0.15  # of the time limit; calming has only what the search leaves
 CALM = ("calm",)
+_WISHES_SHARE = 0.06  # kept back for it after all, if patients have steps or preferred times
+_HASTENING_SHARE = 0.5  # kept back, for the objective earliest
 _CALMING_SHARE = 0.97  # of the time left, so that its last moves do not overrun
 _CALMING_MOVES, _WHEN_FULL = 5_000, 500  # for each visit; a full unit has little room to move
 
@@ -79,15 +82,40 @@ def pursue_goals(request: Request, instance: Instance, run: Run, due: Solution) 
     start = renumbered(due.bookings, {p: k for k, p in enumerate(chosen)})
     if len(chosen) < len(instance.patients):
         instance = instance.only(chosen)
-    kept_back = _BALANCE_SHARE * (request.balance not in ((), CALM))
-    found = _optimise(request, instance, run.share(1 - kept_back), start)
+    found = _optimise(request, instance, run.share(1 - _kept_back(request, instance)), start)
+    if request.objective == "earliest":
+        sooner, least = hastened(instance, found.bookings, run)
+        proven = least is not None and finishing(instance, sooner) <= least
+        found = replace(found, bookings=sooner, optimal=found.optimal and proven, value_bound=least)
     bookings = balanced(request, instance, found.bookings, run)
     return replace(
         found, bookings=renumbered(bookings, chosen), optimal=found.optimal and due.optimal
     )
 
 
+def _kept_back(request: Request, instance: Instance) -> float:
+    """The share of the time that the search for the objective leaves to what follows it."""
+    if request.objective == "earliest":
+        return _HASTENING_SHARE
+    if request.balance != CALM:
+        return _BALANCE_SHARE * bool(request.balance)
+    waits = any(shape.blood or shape.consult for shape in instance.shapes)
+    return _WISHES_SHARE * (waits or any(patient.preferred_time for patient in instance.patients))
+
+
 def balanced(
+    request: Request, instance: Instance, bookings: list[Booking], run: Run
+) -> list[Booking]:
+    """Even the plan out if there is time. Whatever the time, no step is sooner than it need be."""
+    bookings = _evened(request, instance, bookings, run)
+    if not any(shape.chained for shape in instance.shapes):
+        return bookings
+    board = Board(most_patients(instance))
+    board.offer(bookings)
+    return board.tighten()
+
+
+def _evened(
     request: Request, instance: Instance, bookings: list[Booking], run: Run
 ) -> list[Booking]:
     if not request.balance or run.deadline.passed:
@@ -108,7 +136,8 @@ def _in_turn(instance: Instance, bookings: list[Booking]) -> list[Booking]:
     for booking in sorted(bookings, key=lambda b: (b.day, b.slot, b.starter)):
         if booking.patient not in firsts:
             firsts.add(booking.patient)
-            alike[instance.needs[booking.patient]].append(booking.patient)
+            wish = instance.patients[booking.patient].preferred_time
+            alike[instance.needs[booking.patient], wish].append(booking.patient)
     names: dict[int, int] = {}
     for patients in alike.values():
         names |= zip(patients, sorted(patients, key=instance.turn.__getitem__), strict=True)
@@ -120,7 +149,8 @@ def _optimise(request: Request, instance: Instance, run: Run, due: list[Booking]
     run = replace(run, settings=request.settings)
     goal = Goal(instance, values_of(instance, request.objective), least_due=headcount(due))
     bound = None
-    if request.objective != "patients" and method.thorough:
+    counts = request.objective in ("patients", "earliest")
+    if not counts and method.thorough:
         counting = replace(goal, values=values_of(instance, "patients"))
         bound = upper_bound(counting, run.share(0.15))
     one_stage = waiting.name == "ignore"
@@ -133,7 +163,7 @@ def _optimise(request: Request, instance: Instance, run: Run, due: list[Booking]
         value_bound = min(value_bound, sum(goal.values))
         value_bound = max(whole_bound(value_bound) if goal.step == 1 else value_bound, score)
     optimal = goal.reaches(score, value_bound)
-    if request.objective == "patients":
+    if counts:
         bound = value_bound
     bookings, notices = first.bookings, first.notices
 

@@ -11,7 +11,18 @@ from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
 
 # What a real unit or list may have, beyond the thesis's; and what `solve` may be asked for.
-CONSTRAINTS = ("closed", "hours", "roster", "chairs", "skills", "earliest", "due", "visits")
+CONSTRAINTS = (
+    *("closed", "hours", "roster", "chairs", "skills", "earliest", "due", "visits"),
+    *("blood_tests", "oncologists", "pharmacy", "not_before", "finish_by", "named_nurse"),
+    *(
+        "turnover_minutes",
+        "check_minutes",
+        "acuity",
+        "ratio_counts",
+        "watch_while_busy",
+        "handover",
+    ),
+)
 OPTIONS = ("objective", "waiting", "balance", "customise")
 
 

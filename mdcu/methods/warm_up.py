@@ -13,13 +13,17 @@ from mdcu.problem.waitlist import Patient, Waitlist
 
 
 @functools.cache
-def compile_kernels(method: str, balance: tuple[str, ...] = ()) -> None:
+def compile_kernels(method: str, balance: tuple[str, ...] = (), hasten: bool = False) -> None:
     """Compile or load what a method needs, so that this does not eat its time limit."""
     unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="08:15")
     goal = most_patients(build_instance(unit, Waitlist((Patient("a", 5), Patient("b", 5)))))
+    goal.instance.tally()
     board = Board(goal)
     board.offer([])
     board.fill([0, 1])
+    board.tighten()
+    if hasten:
+        board.hasten(1, 1, Deadline())
     if balance == CALM:
         board.calm(1, Deadline())
     elif balance:

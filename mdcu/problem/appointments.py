@@ -2,16 +2,19 @@
 
 import datetime as dt
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, TypeAlias
 
-from cliniccore.clock import parse_clock
+from pydantic import model_serializer
+
+from cliniccore.clock import DAY, parse_clock
 from cliniccore.errors import InputError, unknown
 from cliniccore.tables import ReadOptions, Source, Table, strict
 from cliniccore.tables.headings import Wanted
 from cliniccore.tables.reader import read_wanted
+from mdcu.problem.services import STEPS
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist_reader import USUAL
 
@@ -23,7 +26,9 @@ _log = logging.getLogger(__name__)
 class Appointment:
     """One booked visit. Times are minutes from that day's opening.
 
-    Days, beds and nurses count from 1. Chairs are numbered on from the last bed.
+    Days, beds and nurses count from 1. Chairs are numbered on from the last bed. The steps
+    before the chair have their own starts, where a visit needs them. One that comes before opening
+    is negative, and so is mixing on the day before.
     """
 
     patient: str
@@ -33,11 +38,38 @@ class Appointment:
     bed: int
     setup_nurse: int
     finish_nurse: int
+    blood_start: int | float | None = None
+    consult_start: int | float | None = None
+    mix_start: int | float | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_absent_steps(self, as_usual: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        return {key: value for key, value in as_usual(self).items() if value is not None}
+
+    def start_of(self, step: str) -> int | float | None:
+        """When the step ``blood``, ``consult`` or ``mix`` begins."""
+        start: int | float | None = getattr(self, f"{step}_start")
+        return start
+
+    @property
+    def arrival(self) -> int | float:
+        """When the patient's first step begins."""
+        return min(t for t in (self.blood_start, self.consult_start, self.start) if t is not None)
+
+
+class Booked(list[Appointment]):
+    """Appointments from a table, with the minutes that it keeps free before closing."""
+
+    margin: int = 0
 
 
 _WANTED = Wanted(
     ["patient", "start", "end", "bed", "setup_nurse"],
-    ["day", "date", "finish_nurse", "place", "visit", "treatment", "days_waited"],
+    [
+        *("day", "date", "finish_nurse", "place", "visit", "treatment", "days_waited"),
+        *(f"{step}_start" for step in STEPS),
+        *("mix_day", "wait_minutes", "margin_minutes"),
+    ],
     {
         "patient": USUAL["patient"],
         "start": [r"(appointment )?start time"],
@@ -54,12 +86,13 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
 
     It needs ``patient``, ``start``, ``end``, ``bed``, ``setup_nurse``, and ``day`` or ``date``
     unless ``start`` has dates. Without ``finish_nurse``, the nurse who starts a treatment ends it.
+    The steps are ``blood_start``, ``consult_start``, and ``mix_start`` with its ``mix_day``.
     """
     # Chairs are numbered on from the last bed, so "Chair" is ours only where there are no beds.
     chairs = {} if unit.beds else {"bed": [r"(bed|chair)( no| number)?"]}
     wanted = replace(_WANTED, usual={**_WANTED.usual, **chairs})
     table = read_wanted(source, wanted, ReadOptions(**options), others=False)
-    appointments = []
+    appointments = Booked()
     with strict.all_faults(table, _WANTED) as faults:
         starts, ends = (table.filled(name, table.timed(name)) for name in ("start", "end"))
         days = {n: table.filled(n, table.dated(n)) for n in ("day", "date") if n in table}
@@ -67,16 +100,22 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
         beds = table.filled("bed", table.whole_numbers("bed"))
         starters = _nurses(table, "setup_nurse", unit)
         finishers = _nurses(table, "finish_nurse", unit) if "finish_nurse" in table else starters
+        steps = {step: table.timed(f"{step}_start") for step in STEPS if unit.service_of(step)}
+        mix_days = table.days("mix_day")
+        appointments.margin = max(filter(None, table.whole_numbers("margin_minutes")), default=0)
         for k, row in enumerate(table.rows):
             if row not in faults.rows:
                 with faults.in_row(row):
                     day = _day({n: cells[k] for n, cells in days.items()}, starts[k], ends[k], unit)
                     start, end = (_tidy(t[1] - unit.opening_on(day)) for t in (starts[k], ends[k]))
-                    appointments.append(
-                        Appointment(
-                            patients[k], day, start, end, beds[k], starters[k], finishers[k]
-                        )
-                    )
+                    before = [
+                        _step_start(step, steps[step][k], mix_days[k], day, unit)
+                        if step in steps
+                        else None
+                        for step in STEPS
+                    ]
+                    who = (beds[k], starters[k], finishers[k])
+                    appointments.append(Appointment(patients[k], day, start, end, *who, *before))
     for notice in table.notices:
         _log.warning("%s", notice)
     return appointments
@@ -85,15 +124,26 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
 PlanLike: TypeAlias = "Iterable[Appointment] | Source | Any"
 
 
-def as_appointments(plan: PlanLike, unit: Unit) -> list[Appointment]:
+def as_appointments(plan: PlanLike, unit: Unit) -> Booked:
     """The appointments of a `Plan`, a file, a DataFrame or a list."""
     if isinstance(plan, str | PathLike) or hasattr(plan, "columns"):
-        return read_appointments(plan, unit)
-    return list(getattr(plan, "appointments", plan))
+        plan = read_appointments(plan, unit)
+    booked = Booked(getattr(plan, "appointments", plan))
+    booked.margin = getattr(plan, "margin", 0)
+    return booked
 
 
 def _tidy(minutes: float) -> int | float:
     return int(minutes) if minutes == int(minutes) else minutes
+
+
+def _step_start(step: str, time: _Time | None, mix_day: Any, day: int, unit: Unit) -> float | None:
+    """Minutes from the opening of the visit's day."""
+    if time is None:
+        return None
+    said = mix_day if step == "mix" and mix_day is not None else unit.start_date and time[0]
+    days_before = 0 if said is None else day - unit.day_of(said)
+    return _tidy(time[1] - unit.opening_on(day) - DAY * days_before)
 
 
 def _nurses(table: Table, column: str, unit: Unit) -> list[int]:

@@ -26,12 +26,16 @@ class Disruptions(Settings):
     """``durations`` gives real lengths by booked length; ``overrun`` is added to every infusion.
 
     ``lateness`` is minutes after the appointment. Someone who is early waits for their time.
+    ``blood_overrun``, ``consult_overrun`` and ``mix_overrun`` are added to those steps.
     """
 
     durations: tuple[Actual, ...] = ()
     overrun: Delay | None = None
     lateness: Lateness | None = None
     no_show: Probability = 0
+    blood_overrun: Delay | None = None
+    consult_overrun: Delay | None = None
+    mix_overrun: Delay | None = None
 
     @model_validator(mode="after")
     def _one_row_for_each_length(self) -> Self:

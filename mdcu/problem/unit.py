@@ -2,21 +2,24 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from os import PathLike
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from cliniccore.clock import ClockTime, parse_clock
+from cliniccore.clock import DAY, ClockTime, parse_clock
 from cliniccore.days import MAX_DAYS, WEEKDAYS, DayName, Weekday, day_name
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath
 from cliniccore.roster.shifts import Duty, Shift, duty_of
 from cliniccore.settings import Date, Settings, Whole, beside_settings
 from cliniccore.tables.options import ColumnNames, Texts
+from mdcu.problem.regimens import MAX_REGIMEN_DAYS, Regimen, RegimenDay, regimens_of
+from mdcu.problem.regimens_reader import read_regimens
 from mdcu.problem.roster import read_roster
+from mdcu.problem.services import STEPS, Pharmacy, Service, Session, Staffed
 
 MAX_NURSES, MAX_BEDS = 200, 1000
 
@@ -28,6 +31,14 @@ class Hours(Settings):
     closes: ClockTime | None = None
 
 
+class Spell(NamedTuple):
+    """So many ``staff`` at work, in minutes from the unit's opening on that day."""
+
+    begin: int
+    end: int
+    staff: int
+
+
 class Unit(Settings):
     """An infusion day unit over ``days`` calendar days.
 
@@ -36,6 +47,17 @@ class Unit(Settings):
     ``closed`` lists weekdays, dates or day numbers. ``roster`` is a file, a DataFrame or `Shift`
     objects; with it, ``nurses`` can be left out. ``columns`` and ``ignore_columns`` are for reading
     the unit's waiting lists.
+
+    ``blood_tests``, ``oncologists`` and ``pharmacy`` staff the steps before the chair. ``regimens``
+    is a file, a DataFrame or `RegimenDay` objects, and with ``open_ended`` a course may go on past
+    the last day. A place stays empty for ``turnover_minutes`` after each visit. A nurse spends
+    ``check_minutes`` with a patient after every ``check_every_minutes`` of infusion.
+
+    ``ratio_counts`` says whether ``patients_per_nurse`` counts ``infusions``, or ``everyone`` from
+    set-up to finishing. Without ``watch_while_busy``, a nurse who is attending to one patient
+    watches no other. ``acuity_per_nurse`` caps the summed acuity in one nurse's care. With
+    ``handover`` a colleague takes over when a shift ends. With ``named_nurses`` the list's
+    ``named_nurse`` is a rule.
     """
 
     nurses: Annotated[Whole, Field(ge=1, le=MAX_NURSES)]
@@ -53,6 +75,19 @@ class Unit(Settings):
     roster: tuple[Shift, ...] = Field(default=(), repr=False)
     columns: ColumnNames = Field(default_factory=dict, repr=False)
     ignore_columns: Texts = Field(default=(), repr=False)
+    blood_tests: Service | None = None
+    oncologists: Service | None = None
+    pharmacy: Pharmacy | None = None
+    regimens: tuple[RegimenDay, ...] = Field(default=(), repr=False, max_length=MAX_REGIMEN_DAYS)
+    open_ended: bool = False
+    turnover_minutes: Annotated[Whole, Field(ge=0, le=DAY)] = 0
+    check_minutes: Annotated[Whole, Field(ge=0, le=DAY)] = 0
+    check_every_minutes: Annotated[Whole, Field(ge=1, le=DAY)] | None = None
+    ratio_counts: Literal["infusions", "everyone"] = "infusions"
+    watch_while_busy: bool = True
+    acuity_per_nurse: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    handover: bool = False
+    named_nurses: bool = False
 
     def __init__(self, /, **values: Any) -> None:
         roster = _shifts(values.get("roster", ()), values.get("start_date"))
@@ -60,6 +95,8 @@ class Unit(Settings):
             values.setdefault("nurses", len({shift.nurse.casefold() for shift in roster}))
         if values.get("chairs"):
             values.setdefault("beds", 0)
+        if _names_a_table(regimens := values.get("regimens", ())):
+            values["regimens"] = _read_table("regimens", regimens, read_regimens)
         super().__init__(**values | {"roster": roster})
 
     def __hash__(self) -> int:
@@ -77,6 +114,8 @@ class Unit(Settings):
                     f"after opens ({opens}). Use the 24-hour clock."
                 )
         named = {"closed": self.closed, "hours": self.hours, "roster": [s.day for s in self.roster]}
+        for key in STEPS.values():
+            named[key] = [session.day for session in getattr(getattr(self, key), "sessions", ())]
         for key, days in named.items():
             if not self.start_date and any(isinstance(day, str | dt.date) for day in days):
                 raise InputError(f"{key}: weekdays and dates need a start_date. Add it.")
@@ -85,6 +124,32 @@ class Unit(Settings):
                 f"nurses is {self.nurses}, but the roster names {len(self.nurse_names)}. "
                 "Leave nurses out."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _rules_have_their_settings(self) -> Self:
+        for rule, is_set, needs in (
+            ("check_every_minutes", self.check_every_minutes, "check_minutes"),
+            ("ratio_counts", self.ratio_counts == "everyone", "patients_per_nurse"),
+            ("watch_while_busy", not self.watch_while_busy, "patients_per_nurse"),
+        ):
+            if is_set and not getattr(self, needs):
+                raise InputError(f"{rule} means nothing without {needs}. Add it.")
+        for key in STEPS.values():
+            if (service := getattr(self, key)) and not service.sessions:
+                days = self.hours.values()
+                opens = service.opens or min([self.opens, *filter(None, (h.opens for h in days))])
+                closes = service.closes or max(
+                    [self.closes, *filter(None, (h.closes for h in days))]
+                )
+                if opens >= closes:
+                    raise InputError(
+                        f"{key}: it would open at {opens} and close at {closes}. Give both."
+                    )
+        try:
+            _ = self.regimens_by_name
+        except InputError as error:
+            raise InputError(f"regimens: {error}") from None
         return self
 
     def replace(self, **changes: Any) -> Self:
@@ -175,6 +240,45 @@ class Unit(Settings):
         eve = self._rows_for(nurse, day - 1) if self._has_nights else []
         return duty_of(today, eve, self.opening_on(day), minutes)
 
+    def service_of(self, step: str) -> Staffed | None:
+        """Who does the step ``blood``, ``consult`` or ``mix``."""
+        service: Staffed | None = getattr(self, STEPS[step])
+        return service
+
+    def spells_of(self, step: str, day: int) -> list[Spell]:
+        """When a step's staff work on a day. Day 0 is the eve of the plan."""
+        if not (service := self.service_of(step)):
+            return []
+        sessions, names = self._sessions[step], self._names_of(day)
+        own = [session for name in names[:2] for session in sessions.get(name, ())]
+        if not own and day >= 1 and not set(names[:2]).intersection(self.closed):
+            own = [session for name in names[2:] for session in sessions.get(name, ())]
+        if not own and self.open_minutes_on(day):
+            usual = service.opens or service.closes or not sessions
+            own = sessions.get(None) or [Session()] * bool(usual)
+        opening, spells = self.opening_on(day), []
+        for session in own:
+            opens, closes = session.opens or service.opens, session.closes or service.closes
+            begin = int(parse_clock(opens)) - opening if opens else 0
+            end = self.open_minutes_on(day) or self.open_minutes
+            end = int(parse_clock(closes)) - opening if closes else end
+            staff = service.people if session.staff is None else session.staff
+            spells += [Spell(begin, end, staff)] * (begin < end and staff > 0)
+        return spells
+
+    @cached_property
+    def _sessions(self) -> dict[str, dict[Any, list[Session]]]:
+        by_step: dict[str, dict[Any, list[Session]]] = {step: {} for step in STEPS}
+        for step, by_day in by_step.items():
+            for session in getattr(self.service_of(step), "sessions", ()):
+                by_day.setdefault(session.day, []).append(session)
+        return by_step
+
+    @cached_property
+    def regimens_by_name(self) -> dict[str, Regimen]:
+        """The regimens, by their names in lower case and without spaces."""
+        return regimens_of(self.regimens)
+
     def _rows_for(self, nurse: int, day: int) -> list[Shift]:
         rows, names = self._rows[nurse - 1], self._names_of(day)
         dated = [row for name in names[:2] for row in rows.get(name, ())]
@@ -219,18 +323,24 @@ class Unit(Settings):
         ]
 
 
+def _names_a_table(given: Any) -> bool:
+    return isinstance(given, str | PathLike | Mapping) or hasattr(given, "columns")
+
+
+def _read_table(key: str, given: Any, read: Callable[..., Any], **defaults: Any) -> Any:
+    """``given`` is a file or a DataFrame, alone or as the ``file`` among reading options."""
+    options = defaults | (dict(given) if isinstance(given, Mapping) else {"file": given})
+    if "file" not in options:
+        raise InputError(f'{key}: give its file, like {key} = "{key}.csv".')
+    if "source" in options:
+        raise InputError(f"{key}: unknown setting 'source'. Remove it.")
+    file = options.pop("file")
+    return read(file if hasattr(file, "columns") else beside_settings(str(file)), **options)
+
+
 def _shifts(roster: Any, start_date: Any) -> tuple[Shift, ...]:
-    if isinstance(roster, str | PathLike) or hasattr(roster, "columns"):
-        roster = {"file": roster}
-    if isinstance(roster, Mapping):
-        if "file" not in roster:
-            raise InputError('roster: give its file, like roster = "roster.csv".')
-        options = {"start_date": start_date, **roster}
-        file = options.pop("file")
-        source = file if hasattr(file, "columns") else beside_settings(str(file))
-        if "source" in options:
-            raise InputError("roster: unknown setting 'source'. Remove it.")
-        return read_roster(source, **options)
+    if _names_a_table(roster):
+        return tuple(_read_table("roster", roster, read_roster, start_date=start_date))
     if not isinstance(roster, list | tuple):
         raise InputError("roster: give a file, a DataFrame or a list of shifts.")
     shifts = []

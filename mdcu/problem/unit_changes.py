@@ -4,6 +4,7 @@ from typing import Any
 
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.roster.shifts import Shift
+from mdcu.problem.services import MAX_STAFF, Staffed
 from mdcu.problem.unit import Unit
 
 
@@ -17,6 +18,14 @@ def with_nurses(unit: Unit, count: int) -> Unit:
     added = [name for name in spare if name not in names][: max(count - unit.nurses, 0)]
     kept = [shift for shift in unit.roster if shift.nurse.casefold() in names]
     return unit.replace(roster=[*kept, *(Shift(nurse=name, skills=skills) for name in added)])
+
+
+def one_more(service: Staffed, count: str) -> Staffed:
+    """One more at work whenever anyone is. ``count`` is the name of the service's headcount."""
+    sessions = [
+        s.replace(staff=min(s.staff + 1, MAX_STAFF)) if s.staff else s for s in service.sessions
+    ]
+    return service.replace(**{count: min(service.people + 1, MAX_STAFF)}, sessions=sessions)
 
 
 def closing_later(unit: Unit, minutes: int) -> Unit:

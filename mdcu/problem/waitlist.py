@@ -11,21 +11,22 @@ from typing import TYPE_CHECKING, Any, cast
 
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.days import MAX_DAYS
-from cliniccore.errors import InputError, listing, real_number, shown, unknown, whole_number
+from cliniccore.errors import InputError, listing, real_number, shown, whole_number
 from cliniccore.roster.shifts import skill_names
 from cliniccore.tables.headings import key
 from cliniccore.wording import counted
+from mdcu.problem.visit_rules import DURATIONS, MAX_MINUTES, NEEDS, place_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 MAX_PATIENTS = 200_000
-MAX_MINUTES = 1_000_000
 MAX_DAYS_WAITED = 20_000
 MAX_PRIORITY = 10_000
-_PLACES = {"bed": "bed", "chair": "chair", "recliner": "chair", "any": None, "either": None}
-DURATIONS = ("infusion_minutes", "setup_minutes", "finish_minutes")
+# A list may have these as mere labels, so they are also copied into the plan's tables.
+ALSO_DETAILS = ("preferred_time", "named_nurse", "regimen", "cycles", *NEEDS)
+_CLOCK_TIMES = (("not_before", math.ceil), ("finish_by", math.floor), ("preferred_time", round))
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,17 @@ class Patient:
     On the earliest day the visit starts at ``earliest_time`` or later, and on the due day at
     ``due_time`` or sooner; a datetime sets both the day and the time. ``details`` are copied into
     the plan's tables.
+
+    ``not_before`` and ``finish_by`` are clock times that hold for every visit, and
+    ``preferred_time`` is a wish. A later visit may move by ``tolerance_days``. The remaining fields
+    count only in a unit that has the setting for them: ``regimen`` and ``cycles`` (``regimens``),
+    ``blood_minutes`` (``blood_tests``), ``consult_minutes`` (``oncologists``), ``mix_minutes``,
+    ``mix_ahead`` and ``shelf_minutes`` (``pharmacy``), ``acuity`` (``acuity_per_nurse``),
+    ``check_every_minutes`` (``check_minutes``) and ``named_nurse`` (``named_nurses``).
     """
 
     patient: str
-    infusion_minutes: float
+    infusion_minutes: float | None = None
     setup_minutes: float | None = None
     finish_minutes: float | None = None
     treatment: str | None = None
@@ -58,24 +66,37 @@ class Patient:
     earliest_time: str | None = None
     due_time: str | None = None
     details: Mapping[str, str] | None = field(default=None, hash=False)
+    not_before: str | None = None
+    finish_by: str | None = None
+    preferred_time: str | None = None
+    named_nurse: str | None = None
+    regimen: str | None = None
+    cycles: int | None = None
+    tolerance_days: int | None = None
+    blood_minutes: float | None = None
+    consult_minutes: float | None = None
+    mix_minutes: float | None = None
+    mix_ahead: bool | None = None
+    shelf_minutes: float | None = None
+    acuity: int | None = None
+    check_every_minutes: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.patient, str) or not self.patient.strip():
             raise InputError(f"patient is {shown(self.patient)}; give an identifier as text.")
         for name in DURATIONS:
-            if name == "infusion_minutes" or getattr(self, name) is not None:
+            if (name == "infusion_minutes" and not self.regimen) or getattr(self, name) is not None:
                 self._set(name, real_number(name, getattr(self, name), 0, MAX_MINUTES))
         if self.infusion_minutes == self.setup_minutes == self.finish_minutes == 0:
             raise InputError("all three durations are 0; give the treatment a length.")
         self._check_times()
         self._check_days()
         self._check_course()
+        self._check_window()
+        self._check_needs()
         if self.priority is not None:
             self._set("priority", real_number("priority", self.priority, 0, MAX_PRIORITY))
-        if self.place is not None:
-            if str(self.place).casefold() not in _PLACES:
-                raise InputError(unknown("place", self.place, _PLACES))
-            self._set("place", _PLACES[self.place.casefold()])
+        self._set("place", place_of(self.place))
         self._set("skills", skill_names(self.skills) if self.skills else ())
         if self.details is not None:
             if not isinstance(self.details, Mapping):
@@ -94,6 +115,29 @@ class Patient:
             if times and day is None:
                 raise InputError(f"{name}_time is a time on the day {name}. Give that day too.")
             self._set(f"{name}_time", format_clock(times.pop()) if times else None)
+
+    def _check_window(self) -> None:
+        for name, whole in _CLOCK_TIMES:
+            if (given := getattr(self, name)) is not None:
+                try:
+                    self._set(name, format_clock(whole(parse_clock(given))))
+                except InputError as error:
+                    raise InputError(f"{name}: {error}") from None
+        if self.not_before and self.finish_by and self.not_before >= self.finish_by:
+            raise InputError(
+                f"finish_by ({self.finish_by}) must be after not_before ({self.not_before}). Use "
+                "the 24-hour clock."
+            )
+
+    def _check_needs(self) -> None:
+        for name, checked in NEEDS.items():
+            if (given := getattr(self, name)) is not None:
+                self._set(name, checked(name, given))
+        for name in ("named_nurse", "regimen"):
+            if (given := getattr(self, name)) is not None:
+                self._set(name, str(given).strip() or None)
+        if self.cycles is not None:
+            self._set("cycles", whole_number("cycles", self.cycles, 1, MAX_DAYS))
 
     def _check_days(self) -> None:
         for name, latest in (
@@ -143,10 +187,15 @@ class Patient:
 
 @dataclass(frozen=True, repr=False)
 class Waitlist:
-    """Patients in list order, with any notices from reading them."""
+    """Patients in list order, with any notices from reading them.
+
+    ``unreadable`` has each column that was kept only as text, with its fault. That is an error in a
+    unit that needs the column.
+    """
 
     patients: tuple[Patient, ...] = ()
     notices: tuple[str, ...] = ()
+    unreadable: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "patients", tuple(self.patients))
@@ -183,16 +232,22 @@ class Waitlist:
         names = [f.name for f in fields(Patient) if f.name != "details"]
         frame = pd.DataFrame(rows, columns=names)
         empty = [name for name in names[2:] if frame[name].isna().all()]
-        return with_details(frame.drop(columns=empty), self, names)
+        frame = frame.drop(columns=empty)
+        there = [name for name in ALSO_DETAILS if name in frame]
+        return with_details(frame, self, [n for n in names if n not in ALSO_DETAILS], there)
 
 
-def with_details(frame: pd.DataFrame, waitlist: Waitlist, reserved: Iterable[str]) -> pd.DataFrame:
-    """Add each ``patient``'s details to a table. A heading that is ``reserved`` is marked."""
+def with_details(
+    frame: pd.DataFrame, waitlist: Waitlist, reserved: Iterable[str], there: Iterable[str] = ()
+) -> pd.DataFrame:
+    """Add each ``patient``'s details, unless ``there``. A ``reserved`` heading is marked."""
     import pandas as pd
 
     details = {p.patient: p.details for p in waitlist.patients if p.details}
     taken, added = {*map(key, reserved), *map(key, frame.columns)}, {}
     for heading in dict.fromkeys(heading for own in details.values() for heading in own):
+        if key(heading) in map(key, there):
+            continue
         name = heading
         while key(name) in taken:
             name += " (list)"

@@ -2,26 +2,28 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import fields
 from os import PathLike
 from typing import Any, TypeAlias
 
 from cliniccore.clock import format_clock
-from cliniccore.errors import InputError, listing, shown
+from cliniccore.days import MAX_DAYS
+from cliniccore.errors import InputError, listing, shown, whole_number
 from cliniccore.tables import ReadOptions, Source, Table, strict
 from cliniccore.tables.durations import unit_in
-from cliniccore.tables.headings import Wanted, key, words
+from cliniccore.tables.headings import MissingColumn, Wanted, key, words
 from cliniccore.tables.options import with_saved_columns
 from cliniccore.tables.reader import near_miss, others, read_wanted
 from cliniccore.tables.strict import Doubt, mostly_times
 from cliniccore.wording import rows_named
 from mdcu.problem.unit import Unit
-from mdcu.problem.waitlist import DURATIONS, MAX_PATIENTS, Patient, Waitlist
+from mdcu.problem.visit_columns import USUAL_LENGTHS, USUAL_NEEDS, read_need
+from mdcu.problem.visit_rules import DURATIONS, NEEDS
+from mdcu.problem.waitlist import ALSO_DETAILS, MAX_PATIENTS, Patient, Waitlist
 
 WaitlistLike: TypeAlias = "Waitlist | Iterable[Patient] | Source"
 
-_UNIT = r"(in )?(m|mins?|minutes|h|hrs?|hours|hh? mm)"
-_LENGTH = rf"((duration|length)( {_UNIT})?|(time )?{_UNIT})"
 _NUMBER = r" ?(id|no|num|number|ref|identifier)"
 USUAL = {
     "patient": [
@@ -31,12 +33,7 @@ USUAL = {
         "id",
         "(patient )?name",
     ],
-    "infusion_minutes": [
-        rf"infusion ({_LENGTH}|time)",
-        rf"(treatment )?(duration|length)( {_UNIT})?|(treatment (time )?)?(mins|minutes|hours)",
-    ],
-    "setup_minutes": [rf"set ?up {_LENGTH}"],
-    "finish_minutes": [rf"finish(ing)? {_LENGTH}"],
+    **USUAL_LENGTHS,
     "requested": [r"request(ed)? (date|on)|date (requested|of request)"],
     "earliest": [
         r"earliest( possible)?( start)?( date| day)?|earliest treatment date|available from"
@@ -46,17 +43,22 @@ USUAL = {
         r"due( by)? (date|day)|due (by|on)|date due|deadline( date)?|latest( possible)?( start)? "
         r"(date|day)|latest start|(must )?(start|treat) by( date)?"
     ],
-    "place": [r"(bed (or )?chair|chair (or )?bed)"],
-    "skills": [r"(required|nurse) skills?|skills? (required|needed)"],
+    **USUAL_NEEDS,
+    "not_before": [r"(not|no) (before|earlier than)( time)?"],
+    "finish_by": [r"(must )?(finish|end|leave|be done) (by|before)( time)?"],
+    "preferred_time": [r"preferred start( time)?"],
+    "regimen": [r"regimen (name|code)|regime"],
+    "cycles": [r"cycles (left|remaining)|remaining cycles"],
     "visits": [r"(number|no|num) (of )?visits"],
     "gap_days": [r"days between( visits)?"],
 }
 _YES = ("y", "yes", "true", "1")
 _DOUBTS = (
-    Doubt(r"\b(finish|end|done|leave|out) (by|before)\b"),
+    Doubt(r"\b(finish|end|done|leave|out) (by|before)\b", "finish_by"),
     Doubt(r"\bnot? (before|earlier)\b", "earliest", lambda cells: _dates(cells)),
     Doubt(r"\bnot? (after|later)\b", "due", lambda cells: _dates(cells)),
-    Doubt(r"\bnot? (before|after|earlier|later)\b|\b(earliest|latest)( start)? time$"),
+    Doubt(r"\bnot? (before|earlier)\b|\bearliest( start)? time$", "not_before"),
+    Doubt(r"\bnot? (after|later)\b|\blatest( start)? time$"),
     Doubt(
         r"\b(due|deadline|breach|target)\b|^latest( appointment| treatment)?( date| day)?$"
         r"|\b(start|treat|book|see|schedule|needed|required|give)\w* (by|before)\b",
@@ -84,6 +86,19 @@ _PERHAPS = {
 }
 _NAMES = [field.name for field in fields(Patient) if field.name != "details"]
 _WANTED = Wanted(_NAMES[:2], _NAMES[2:], USUAL)
+# The unit's setting that makes each column a rule.
+SETTING_FOR = {
+    "regimen": "regimens",
+    "cycles": "regimens",
+    "blood_minutes": "blood_tests",
+    "consult_minutes": "oncologists",
+    "mix_minutes": "pharmacy",
+    "mix_ahead": "pharmacy",
+    "shelf_minutes": "pharmacy",
+    "acuity": "acuity_per_nurse",
+    "check_every_minutes": "check_minutes",
+    "named_nurse": "named_nurses",
+}
 _IF_BLANK = dict.fromkeys(DURATIONS[1:], "one slot") | {
     "requested": "no wait so far",
     "priority": "1",
@@ -106,12 +121,15 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
     named = dict(reading.columns)
     if hours := named.pop("infusion_hours", None):
         reading = reading.replace(columns=named | {"infusion_minutes": hours})
-    table = read_wanted(source, _WANTED, reading, most_rows=MAX_PATIENTS)
+    table = by_length_or_regimen(source, _WANTED, reading)
+    if "not_before" not in _WANTED.named(reading):  # with dates, it is likelier to be earliest
+        strict.disown(table, "not_before", unless=lambda cells: not _dates(cells))
     strict.ask_about(table, _WANTED, _DOUBTS, _GONE)
+    unused, details, patients = others(table), others(table, ALSO_DETAILS), []
     strict.blank_nulls(table, _NAMES[2:])
-    details, patients = others(table), []
+    labels, unreadable = rules_or_labels(table)
     with strict.all_faults(table, _WANTED) as faults:
-        columns = _columns(table, in_hours=bool(hours))
+        columns = _columns(table, in_hours=bool(hours)) | labels
         for index, row in enumerate(table.rows):
             if row not in faults.rows:
                 own = {heading: cells[index] or "" for heading, cells in details.items()}
@@ -119,21 +137,78 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
                     values = {name: cells[index] for name, cells in columns.items()}
                     patients.append(Patient(**values, details=own or None))
 
-    if "infusion_minutes" not in reading.columns:
-        _ask_if_hours(table, [patient.infusion_minutes for patient in patients])
+    if "infusion_minutes" in table and "infusion_minutes" not in reading.columns:
+        _ask_if_hours(
+            table, [p.infusion_minutes for p in patients if p.infusion_minutes is not None]
+        )
     for column, meaning in _IF_BLANK.items():
         blank = [row for row, v in zip(table.rows, columns[column], strict=True) if v is None]
         if column in table and blank:
+            meaning += ", unless a regimen gives it" * (column in DURATIONS and "regimen" in table)
             table.notices.append(
                 f"{table.name}: {column} is empty in {rows_named(blank)}; taken as {meaning}."
             )
-    if details:
+    if unused:
         table.notices.append(
             f"{table.name}: not used in planning, but copied into the plan's tables: "
-            f"{listing([*map(repr, details)], 20)}."
+            f"{listing([*map(repr, unused)], 20)}."
         )
-    table.notices += filter(None, (_hint(heading, table) for heading in details))
-    return Waitlist(tuple(patients), tuple(table.notices))
+    table.notices += filter(None, (_hint(heading, table) for heading in unused))
+    return Waitlist(tuple(patients), tuple(table.notices), tuple(unreadable.items()))
+
+
+def by_length_or_regimen(source: Source, wanted: Wanted, reading: ReadOptions) -> Table:
+    """A list needs each patient's length, or else their regimen."""
+    try:
+        return read_wanted(source, wanted, reading, most_rows=MAX_PATIENTS)
+    except MissingColumn as error:
+        required = ["regimen" if name == DURATIONS[0] else name for name in wanted.required]
+        by_regimen = Wanted(required, [n for n in wanted.names if n not in required], wanted.usual)
+        with suppress(InputError):
+            return read_wanted(source, by_regimen, reading, most_rows=MAX_PATIENTS)
+        raise error from None
+
+
+def lengths_filled(table: Table, lengths: list[Any]) -> None:
+    """Refuse a row that has neither a length nor a regimen."""
+    regimens = table._cells.get("regimen", [None] * len(table))
+    either = [r if length is None else length for length, r in zip(lengths, regimens, strict=True)]
+    table.filled(DURATIONS[0] if DURATIONS[0] in table else "regimen", either)
+
+
+def rules_or_labels(table: Table) -> tuple[dict[str, list[Any]], dict[str, str]]:
+    """The values of `ALSO_DETAILS`, and the fault of each column that can only be a label."""
+
+    def read(name: str) -> list[Any]:
+        if name in NEEDS:
+            return read_need(table, name)
+        if name == "cycles":
+            counts = table.whole_numbers(name)
+            return strict.checked(table, name, counts, lambda n: whole_number(name, n, 1, MAX_DAYS))
+        return _clock_times(table, name) if name == "preferred_time" else table.texts(name)
+
+    values, unreadable = {}, {}
+    for name in (name for name in ALSO_DETAILS if name in table):
+        try:
+            values[name] = read(name)
+        except InputError as error:
+            unreadable[name] = str(error)
+            first = " ".join(line.strip() for line in str(error).splitlines()[:2])
+            table.notices.append(
+                f"The whole column {name} is taken as a mere label, because: {first}"
+            )
+    return values, unreadable
+
+
+def _clock_times(table: Table, name: str) -> list[str | None]:
+    def clock(time: Any) -> str:
+        if time[0]:
+            raise InputError(
+                "this has a date. Give a time of day alone; days go in earliest and due."
+            )
+        return format_clock(time[1], seconds=True)
+
+    return strict.checked(table, name, table.timed(name, whole_hours=True), clock)
 
 
 def _ask_if_hours(table: Table, lengths: list[float]) -> None:
@@ -156,7 +231,8 @@ def _columns(table: Table, *, in_hours: bool) -> dict[str, list[Any]]:
     unit = "hours" if in_hours else None
     columns["infusion_minutes"] = strict.minutes(table, "infusion_minutes", unit)
     columns["patient"] = table.filled("patient", table.texts("patient"))
-    table.filled("infusion_minutes", columns["infusion_minutes"])
+    lengths_filled(table, columns["infusion_minutes"])
+    columns |= {name: _clock_times(table, name) for name in ("not_before", "finish_by")}
     columns["priority"], columns["requested"] = table.numbers("priority"), table.days("requested")
     columns |= {name: table.texts(name) for name in ("treatment", "place", "skills")}
     for name in ("earliest", "due"):
@@ -198,8 +274,15 @@ def _hint(heading: str, table: Table) -> str:
 
 
 def as_waitlist(source: WaitlistLike, unit: Unit) -> Waitlist:
-    if isinstance(source, Waitlist):
-        return source
     if isinstance(source, str | PathLike) or hasattr(source, "columns"):
-        return read_waitlist(source, **with_saved_columns(unit, {}))
-    return Waitlist(tuple(source))
+        source = read_waitlist(source, **with_saved_columns(unit, {}))
+    listed = source if isinstance(source, Waitlist) else Waitlist(tuple(source))
+    refuse_unreadable(listed.unreadable, unit)
+    return listed
+
+
+def refuse_unreadable(unreadable: Iterable[tuple[str, str]], unit: Unit) -> None:
+    """A column that could only be read as a label is an error, if the unit makes it a rule."""
+    for name, fault in unreadable:
+        if name in SETTING_FOR and getattr(unit, SETTING_FOR[name]):
+            raise InputError(fault)

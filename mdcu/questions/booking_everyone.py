@@ -1,5 +1,6 @@
 """Whether a unit can book everyone on a list, and the least of something with which it can."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
@@ -7,9 +8,8 @@ from typing import NamedTuple
 from mdcu.engine.capacity import Booking, Supply
 from mdcu.engine.goal import headcount, most_patients
 from mdcu.engine.instance import build_instance
-from mdcu.engine.numbering import appointments_of
+from mdcu.engine.numbering import appointments_of, booking_of
 from mdcu.engine.search.board import Board
-from mdcu.engine.shape import BEDS, CHAIRS
 from mdcu.methods.auto import auto
 from mdcu.methods.goals_in_order import CALM, Solution, balanced
 from mdcu.methods.method import Run, whole_bound
@@ -86,20 +86,11 @@ def calmed(plan: Plan, run: Run) -> Plan:
     instance, request = build_instance(unit, listed), request_for(listed, balance=CALM)
     number = {patient.patient: k for k, patient in enumerate(instance.patients)}
 
-    def team(day: int, nurse: int) -> int:
-        return next(k for k, own in enumerate(instance.supply.members[day - 1]) if nurse - 1 in own)
-
-    bookings = [
-        Booking(
-            number[a.patient],
-            a.day - 1,
-            int(a.start // unit.slot_minutes),
-            BEDS if a.bed <= unit.beds else CHAIRS,
-            team(a.day, a.setup_nurse),
-            team(a.day, a.finish_nurse),
-        )
-        for a in plan.appointments
-    ]
+    so_far: Counter[str] = Counter()
+    bookings: list[Booking] = []
+    for a in sorted(plan.appointments, key=lambda a: a.day):
+        bookings += filter(None, [booking_of(instance, number[a.patient], so_far[a.patient], a)])
+        so_far[a.patient] += 1
     appointments = appointments_of(instance, balanced(request, instance, bookings, run))
     verify(unit, listed, appointments, ())
     return plan.model_copy(update={"appointments": tuple(appointments)})

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from cliniccore.errors import InfeasibleError, real_number
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.goals_in_order import CALM
 from mdcu.methods.warm_up import compile_kernels
+from mdcu.problem.courses import Visit, course_of, on_course
 from mdcu.problem.disruptions import Disruptions, allowance
 from mdcu.problem.unit import Unit
 from mdcu.problem.unit_changes import closing_later
@@ -126,19 +126,26 @@ def _padded(
 ) -> Patient:
     if deviations is None:
         return patient
-    slot, minutes = unit.slot_minutes, patient.infusion_minutes
-    hands_on = sum(
-        slot if m is None else m for m in (patient.setup_minutes, patient.finish_minutes)
-    )
-    extra = allowance(disruptions, minutes, hands_on, deviations)
-    return replace(patient, infusion_minutes=minutes + slot * round(extra / slot))
+
+    def padded(visit: Visit) -> Visit:
+        hands_on = visit.setup_minutes + visit.finish_minutes
+        extra = allowance(disruptions, visit.infusion_minutes, hands_on, deviations)
+        return visit._replace(slack_minutes=unit.slot_minutes * round(extra / unit.slot_minutes))
+
+    return on_course(patient, tuple(map(padded, course_of(patient, unit))))
 
 
 def _for_the_real_unit(plan: Plan, bare: Plan, listed: Waitlist, buffer: Buffer) -> Plan:
     """The padded plan as one for the true hours and lengths. Its bounds do not carry over."""
     verify(bare.unit, listed, plan.appointments, plan.missed)
     value = value_of(bare.unit, listed, plan.appointments, plan.objective)
-    changes = {"unit": bare.unit, "waitlist": listed, "value": value, "status": "feasible"}
+    changes = {
+        "unit": bare.unit,
+        "waitlist": listed,
+        "value": value,
+        "status": "feasible",
+        "margin": buffer.margin,
+    }
     notices = (*listed.notices, *bare.notices, f"The plan has buffers. {in_words(buffer)}")
     return plan.model_copy(
         update=changes | {"bound": None, "value_bound": None, "notices": notices}

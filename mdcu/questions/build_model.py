@@ -5,7 +5,8 @@ from typing import Any
 
 from cliniccore.errors import InfeasibleError, InputError, unknown
 from cliniccore.stopping import Deadline
-from mdcu.engine.flow_model import FlowModel, day_by_day
+from mdcu.engine.flow.groups import day_by_day
+from mdcu.engine.flow.model import FlowModel
 from mdcu.engine.goal import most_patients
 from mdcu.engine.instance import build_instance
 from mdcu.engine.thesis_model import ThesisModel

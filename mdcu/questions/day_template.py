@@ -46,7 +46,8 @@ def day_template(
     day = next(is_open, 1) if day is None else whole_number("day", unit.day_of(day), 1, unit.days)
     alone = unit.replace(days=day, closed=[*unit.closed, *range(1, day)])
     treatments, notices = as_mix(mix, unit)
-    shares = length_classes(treatments, classes, unit.slot_minutes)
+    alone = alone.replace(regimens=(), named_nurses=False)  # no placeholder has either
+    shares = length_classes(treatments, classes, unit)
     examples = placeholders(list(shares), unit.slot_minutes)
     for example in examples:
         for left in solve(alone, [example], time_limit=0).unscheduled:

@@ -8,8 +8,9 @@ from cliniccore.errors import InfeasibleError, whole_number
 from cliniccore.stopping import Deadline, Progress, interrupted
 from cliniccore.wording import counted
 from mdcu.checker import check
-from mdcu.engine.instance import Instance, shape_of, weight_of
+from mdcu.engine.instance import Instance, weight_of
 from mdcu.engine.numbering import appointments_of
+from mdcu.engine.shape import slots_of
 from mdcu.methods.goals_in_order import (
     Request,
     Solution,
@@ -17,6 +18,7 @@ from mdcu.methods.goals_in_order import (
 )
 from mdcu.methods.method import Run
 from mdcu.problem.appointments import Appointment
+from mdcu.problem.courses import courses_of
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
 from mdcu.results.fairness import fairness_of
@@ -34,8 +36,12 @@ def new_run(
     solver: str,
     progress: Progress | None,
     customise: Callable[[Any], None] | None = None,
+    unit: Unit | None = None,
 ) -> Run:
+    """With the ``unit``, the visits of regimens are allowed for too."""
     visits = sum(patient.visits for patient in waitlist.patients)
+    if unit and unit.regimens:
+        visits = sum(map(len, courses_of(waitlist.patients, unit).values()))
     deadline = Deadline(max(time_limit - visits * _SECONDS_PER_VISIT, time_limit / 2))
 
     def report(state: str) -> None:
@@ -105,11 +111,15 @@ def written_up(
 def value_of(
     unit: Unit, waitlist: Waitlist, appointments: Sequence[Appointment], objective: str
 ) -> float:
-    """What a plan scores: its patients, their minutes in whole slots, or their priorities."""
-    patients, slot = {p.patient: p for p in waitlist.patients}, unit.slot_minutes
-    if objective == "minutes":
-        return float(sum(shape_of(patients[a.patient], slot).length * slot for a in appointments))
-    booked = {a.patient for a in appointments}
+    """What a plan scores: its patients, their priorities, their courses' minutes, or its ends."""
+    patients, booked = {p.patient: p for p in waitlist.patients}, {a.patient for a in appointments}
+    if objective in ("minutes", "earliest"):
+        courses = courses_of((patients[name] for name in booked), unit).values()
+        visits = [visit for course in courses for visit in course]
+        if objective == "minutes":
+            return float(unit.slot_minutes * sum(slots_of(m, unit) for v in visits for m in v[:3]))
+        days = sum(a.day - 1 for a in appointments) + (len(visits) - len(appointments)) * unit.days
+        return float(days * unit.open_minutes + sum(a.end for a in appointments))
     return math.fsum(weight_of(patients[name]) if objective == "priority" else 1 for name in booked)
 
 

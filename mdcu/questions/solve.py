@@ -48,6 +48,7 @@ def solve(
         Seconds, model building included. At the limit, or on Ctrl-C, the best plan is returned.
     objective
         ``patients``, ``minutes`` or ``priority``; by default ``priority`` if patients differ in it.
+        ``earliest`` books the most patients, and then has their visits end as soon as can be.
     balance
         What to even out once the objective is met. With ``auto`` the default is ``calm``: the days,
         the places, the nurses' loads and pauses, clear of closing time. Or only the nurses'
@@ -73,9 +74,9 @@ def solve(
     )
     if customise and "customise" not in TABLE[method].honours:
         raise InputError(f"{method} cannot honour customise. Use type-milp or patient-milp.")
-    compile_kernels(method, request.balance)
+    compile_kernels(method, request.balance, request.objective == "earliest")
     with stop_on_interrupt():
-        run = new_run(listed, time_limit, seed, solver, progress, customise)
+        run = new_run(listed, time_limit, seed, solver, progress, customise, unit)
         instance = build_instance(unit, listed)
         refuse_unhonoured(method, TABLE[method].honours, instance)
         due = due_first(instance, run, allow_missed)

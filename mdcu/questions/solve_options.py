@@ -6,7 +6,7 @@ from cliniccore.errors import InputError, listing, real_number, unknown
 from cliniccore.settings import Settings
 from mdcu.engine.goal import OBJECTIVES
 from mdcu.engine.instance import Instance, weight_of
-from mdcu.engine.shape import ANY_TIME
+from mdcu.engine.shape import ALL_DAY, ANY_TIME
 from mdcu.methods import TABLE
 from mdcu.methods.goals_in_order import CALM, Request, Waiting
 from mdcu.methods.method import CONSTRAINTS
@@ -32,7 +32,9 @@ def request_for(
     if settings is None and chosen.settings:
         settings = chosen.settings()
     if balance is None:
-        balance = CALM * ("balance" in chosen.honours)
+        balance = CALM * ("balance" in chosen.honours and objective != "earliest")
+    if balance and objective == "earliest":
+        raise InputError("balance would undo the objective earliest. Drop one of the two.")
     aims = tuple(dict.fromkeys([balance] if isinstance(balance, str) else balance))
     for aim in aims:
         if aim not in _BALANCE:
@@ -50,7 +52,8 @@ def request_for(
         objective = "priority" if weighted and not chosen.in_turn and not fair else "patients"
     if objective not in OBJECTIVES:
         raise InputError(unknown("objective", objective, OBJECTIVES))
-    if objective != "patients" and "objective" not in chosen.honours:
+    needs = "balance" if objective == "earliest" else "objective"  # it too moves a finished plan
+    if objective != "patients" and needs not in chosen.honours:
         raise InputError(f"{method} cannot honour the objective {objective}. Use auto.")
     if objective == "priority" and all(p.priority is None for p in waitlist.patients):
         raise InputError("the objective priority needs the column 'priority'. Add it to the list.")
@@ -99,16 +102,29 @@ def refuse_unhonoured(who: str, honours: Collection[str], instance: Instance) ->
 
 
 def _constraints(instance: Instance) -> Iterator[str]:
-    unit, needs = instance.unit, set(instance.needs)
+    unit, needs, shapes = instance.unit, set(instance.needs), instance.shapes
     days = range(1, unit.days + 1)
     present = {
         "closed": not all(map(unit.open_minutes_on, days)),
         "hours": any(unit.open_minutes_on(day) not in (0, unit.open_minutes) for day in days),
         "roster": unit.roster,
         "chairs": unit.chairs,
-        "skills": any(need.shape.skills for need in needs),
+        "skills": any(shape.skills for shape in shapes),
         "earliest": any(need.first or need.shape.not_before != ANY_TIME for need in needs),
         "due": any(need.due for need in needs),
-        "visits": any(need.offsets[1:] for need in needs),
+        "visits": any(need.visits > 1 for need in needs),
+        "blood_tests": any(shape.blood for shape in shapes),
+        "oncologists": any(shape.consult for shape in shapes),
+        "pharmacy": any(shape.mix for shape in shapes),
+        "not_before": any(shape.window[0] != ALL_DAY[0] for shape in shapes),
+        "finish_by": any(shape.window[1] != ALL_DAY[1] for shape in shapes),
+        "named_nurse": any(shape.nurse for shape in shapes)
+        or (unit.named_nurses and not unit.same_nurse),
+        "turnover_minutes": unit.turnover_minutes,
+        "check_minutes": unit.check_minutes,
+        "acuity": unit.acuity_per_nurse,
+        "ratio_counts": unit.ratio_counts == "everyone",
+        "watch_while_busy": not unit.watch_while_busy,
+        "handover": instance.supply.by_shift and unit.same_nurse,
     }
     return (name for name, there in present.items() if there)

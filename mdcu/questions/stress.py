@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cliniccore.errors import InputError, whole_number
 from cliniccore.stopping import Progress
 from mdcu.checker import check
-from mdcu.engine.scoring import score
+from mdcu.engine.simulation.scoring import score
 from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
 from mdcu.problem.disruptions import Disruptions
 from mdcu.problem.unit import Unit

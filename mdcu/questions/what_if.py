@@ -5,10 +5,16 @@ from __future__ import annotations
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit
-from mdcu.problem.unit_changes import closing_later, with_nurses
+from mdcu.problem.unit_changes import closing_later, one_more, with_nurses
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.solve import solve
 from mdcu.results.what_if import Option, WhatIf
+
+_STAFF = {
+    "blood_tests": ("staff", "to take blood"),
+    "oncologists": ("staff", "oncologist"),
+    "pharmacy": ("mixers", "mixer"),
+}
 
 
 def what_if(
@@ -19,7 +25,7 @@ def what_if(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> WhatIf:
-    """The most patients today, and with one more nurse, bed, chair or hour a day."""
+    """The most patients today, and with one more of each kind of staff or place, or hour."""
     listed = as_waitlist(waitlist, unit)
     variants = {"today": unit}
     if unit.nurses < MAX_NURSES:
@@ -27,6 +33,9 @@ def what_if(
     for place in ("beds", "chairs"):
         if 0 < getattr(unit, place) < MAX_BEDS:
             variants[f"one more {place[:-1]}"] = unit.replace(**{place: getattr(unit, place) + 1})
+    for key, (count, who) in _STAFF.items():
+        if service := getattr(unit, key):
+            variants[f"one more {who}"] = unit.replace(**{key: one_more(service, count)})
     variants["one more hour"] = closing_later(unit, 60)
     compile_kernels("auto")
     options: list[Option] = []

@@ -5,7 +5,6 @@ Each takes a table of visits, whose `EDGES` are in minutes after midnight.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +20,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-_PHASES = {"set-up": plotting.ORANGE, "infusion": "#bcdcf0", "finishing": plotting.GREEN}
+# Infusions come first, so that they lie underneath.
+_PHASES = {
+    "infusion": "#bcdcf0",
+    "set-up": plotting.ORANGE,
+    "check": "#9fb4d9",
+    "finishing": plotting.GREEN,
+}
 EDGES = ["start", "infuses", "finishes", "end"]  # of the three phases
 
 
@@ -44,22 +49,33 @@ def _hours(unit: Unit, day: int) -> tuple[int, int]:
     return opens, opens + (unit.open_minutes_on(day) or unit.open_minutes)
 
 
-def _gantt(
-    ax: Axes, visits: pd.DataFrame, rows: Sequence[str], heights: tuple[float, float, float]
-) -> None:
-    """One bar per phase; ``rows`` names the column that gives each phase's row."""
-    times = visits[EDGES].to_numpy(float)
-    for phase in (1, 0, 2):  # infusions first, so that they lie underneath
-        name, colour = list(_PHASES.items())[phase]
-        left, right = times[:, phase], times[:, phase + 1]
-        top = visits[rows[phase]].to_numpy(float) - heights[phase] / 2
-        bottom = top + heights[phase]
-        corners = np.transpose(
-            [(left, top), (right, top), (right, bottom), (left, bottom)], (2, 0, 1)
-        )
-        edge = 0.4 * (heights[phase] == max(heights))
-        bars = PolyCollection(list(corners), fc=colour, ec="white", lw=edge, label=name)
-        ax.add_collection(bars)
+def _gantt(ax: Axes, visits: pd.DataFrame, by_bed: bool, heights: tuple[float, float]) -> None:
+    """A bar for each phase and check. ``heights`` are those of an infusion, and of a task."""
+    bars: dict[str, list[tuple[float, float, float]]] = {name: [] for name in _PHASES}
+    for a in visits.itertuples():
+        first, second = (a.bed, a.bed) if by_bed else (a.setup_nurse, a.finish_nurse)
+        handover = a.finishes if by_bed else a.handover
+        bars["infusion"] += [(first, a.infuses, handover), (second, handover, a.finishes)]
+        bars["set-up"].append((first, a.start, a.infuses))
+        bars["check"] += [(a.bed if by_bed else nurse, *span) for nurse, *span in a.checks]
+        bars["finishing"].append((second, a.finishes, a.end))
+    for name, own in bars.items():
+        height = heights[name != "infusion"]
+        corners = [
+            [
+                (left, row - height / 2),
+                (right, row - height / 2),
+                (right, row + height / 2),
+                (left, row + height / 2),
+            ]
+            for row, left, right in own
+            if left < right
+        ]
+        if corners or name != "check":
+            edge = 0.4 * (height == max(heights))
+            ax.add_collection(
+                PolyCollection(corners, fc=_PHASES[name], ec="white", lw=edge, label=name)
+            )
 
 
 def _rows(ax: Axes, name: str, count: int) -> None:
@@ -70,7 +86,7 @@ def _rows(ax: Axes, name: str, count: int) -> None:
 def _by_bed(visits: pd.DataFrame, unit: Unit, day: int, ax: Axes | None) -> Axes:
     opens, closes = _hours(unit, day)
     ax = plotting.axes(ax, 10, min(1.6 + 0.25 * unit.places, 14))
-    _gantt(ax, visits, ["bed"] * 3, (0.8, 0.8, 0.8))
+    _gantt(ax, visits, True, (0.8, 0.8))
     for a in visits.itertuples():
         infuses, finishes = a.infuses, a.finishes
         room = int((finishes - infuses) / (closes - opens) * 150)  # characters that fit
@@ -97,7 +113,7 @@ def _by_nurse(visits: pd.DataFrame, unit: Unit, day: int, ax: Axes | None) -> Ax
         if unit.nurses <= 40:
             names = [plotting.label(name, 20) for name in unit.nurse_names]
             ax.set_yticks(range(1, unit.nurses + 1), names)
-    _gantt(ax, visits, ["setup_nurse", "setup_nurse", "finish_nurse"], (0.7, 0.3, 0.7))
+    _gantt(ax, visits, False, (0.3, 0.7))
     return ax
 
 
@@ -118,6 +134,8 @@ def _occupancy(visits: pd.DataFrame, unit: Unit, day: int, ax: Axes | None) -> A
     passed = visits[EDGES].to_numpy(float)[..., None] <= minutes[:-1]
     started, infusing, finishing, ended = passed.sum(axis=0)
     places, busy = "places" if unit.chairs else "beds", started - infusing + finishing - ended
+    for _, begin, end in (check for checks in visits["checks"] for check in checks):
+        busy += (begin <= minutes[:-1]) & (minutes[:-1] < end)
     series = (
         (f"{places} in use", started - ended, np.full(closes - opens, unit.places), plotting.BLUE),
         ("nurses busy", busy, _at_work(unit, day).sum(axis=0), plotting.ORANGE),

@@ -11,20 +11,27 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import pandas as pd
 from pydantic import computed_field
 
-from cliniccore.clock import format_clock
-from cliniccore.errors import InputError, listing
+from cliniccore.clock import clock_of_day, format_clock
+from cliniccore.errors import InputError, listing, unknown
 from cliniccore.results import Result
 from cliniccore.wording import counted
-from mdcu.engine.instance import shape_of
+from mdcu.engine.numbering import leaves_at
+from mdcu.engine.shape import slots_of
 from mdcu.problem.appointments import PLAN_COLUMNS, Appointment
+from mdcu.problem.courses import courses_of
+from mdcu.problem.services import STEP_NAMES, STEPS
 from mdcu.problem.unit import Unit
 from mdcu.problem.waiting_time import days_waited, plan_start
 from mdcu.problem.waitlist import Waitlist, with_details
-from mdcu.results import plots
+from mdcu.results import plots, visit_tables
 from mdcu.results.fairness import Fairness
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+_CHAIR_COLUMNS = ["patient", "day", "start", "end", "bed", "setup_nurse", "finish_nurse"]
+_WORK_LISTS = {"blood": "Blood tests", "consult": "Oncologists", "mix": "Pharmacy"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class Plan(Result):
     one. ``status`` is ``optimal`` if no plan is better by the objective, and else ``feasible``.
     ``value`` is what the plan scores by its ``objective``, and ``value_bound`` bounds that.
     ``missed`` names those who are due and not booked. ``changes`` is given by `replan`.
+    ``margin`` is the minutes before closing that `buffers` keeps free.
     """
 
     FORMAT: ClassVar[str] = "mdcu.plan"
@@ -69,6 +77,7 @@ class Plan(Result):
     unscheduled: tuple[Unscheduled, ...]
     missed: tuple[str, ...]
     changes: tuple[Change, ...] | None = None
+    margin: int = 0
     unit: Unit
     waitlist: Waitlist
 
@@ -87,6 +96,7 @@ class Plan(Result):
         text += self._changed() if self.changes is not None else self._proof()
         if self.missed:
             text += f" Due, and not booked: {listing(self.missed)}."
+        text += self._on_steps_and_courses()
         if self.fairness and self.fairness.waiting != "ignore":
             cost = self.fairness.cost_in_patients
             text += (
@@ -97,7 +107,25 @@ class Plan(Result):
             )
         return text
 
+    def _on_steps_and_courses(self) -> str:
+        text, unit = "", self.unit
+        if unit.blood_tests or unit.oncologists:
+            each = (visit_tables.wait_of(seat, unit) for seat in self._seats())
+            if waits := [wait for wait in each if wait is not None]:
+                text += (
+                    f" Between their first step and the chair, patients wait "
+                    f"{sum(waits) / len(waits):.0f} minutes on average, and at most {max(waits):g}."
+                )
+        if unit.open_ended and (later := len(self.still_to_book())):
+            text += f" Left for a later plan: {counted(later, 'visit')} after the last day."
+        return text
+
+    def _seats(self) -> list[visit_tables.Seat]:
+        return visit_tables.seats_of(self.appointments, self.waitlist.patients, self.unit)
+
     def _proof(self) -> str:
+        if self.objective == "earliest":
+            return self._how_early()
         measure = {"minutes": "treatment minutes", "priority": "priority points"}.get(
             self.objective
         )
@@ -112,6 +140,13 @@ class Plan(Result):
             + f"; no plan can {verb} more than {math.ceil(self.value_bound * 100) / 100:,.10g}."
         )
 
+    def _how_early(self) -> str:
+        text = f". Their visits' finishing times add up to {self.value:,.0f} opening minutes"
+        if self.value_bound is None:
+            return text + f"; no plan can book more than {self.bound:,}."
+        sooner = "less" if self.value <= self.value_bound else f"under {self.value_bound:,.0f}"
+        return text + f"; no plan has {sooner}."
+
     def _changed(self) -> str:
         counts = Counter(kind for _, kind in {(c.patient, c.change) for c in self.changes or ()})
         kinds = [k for k in ("moved", "dropped", "cancelled", "added") if counts[k] or k == "moved"]
@@ -121,9 +156,12 @@ class Plan(Result):
         """Everyone on the list, indexed by identifier."""
         patients, slot = self.waitlist.patients, self.unit.slot_minutes
         start, booked = plan_start(self.unit, self.waitlist), {a.patient for a in self.appointments}
+        firsts = [course[0] for course in courses_of(patients, self.unit).values()]
         columns = {
             "treatment": [p.treatment for p in patients],
-            "treatment_minutes": [shape_of(p, slot).length * slot for p in patients],
+            "treatment_minutes": [
+                slot * sum(slots_of(m, self.unit) for m in v[:3]) for v in firsts
+            ],
             "days_waited": pd.array([days_waited(p, start) for p in patients], dtype="Int64"),
             "booked": pd.array([p.patient in booked for p in patients], dtype="bool"),
         }
@@ -137,7 +175,7 @@ class Plan(Result):
     def to_frame(self) -> pd.DataFrame:
         """One row per appointment, with clock times and dates."""
         unit, booked = self.unit, self.appointments
-        frame = pd.DataFrame(map(vars, booked), columns=list(Appointment.__match_args__))
+        frame = pd.DataFrame(map(vars, booked), columns=_CHAIR_COLUMNS)
         for column in ("start", "end"):
             frame[column] = [format_clock(unit.opening_on(a.day) + vars(a)[column]) for a in booked]
         if unit.roster:
@@ -149,7 +187,23 @@ class Plan(Result):
             frame.insert(2, "date", [unit.date_of(a.day) for a in booked])
         if len(booked) > self.scheduled:
             frame.insert(1, "visit", frame.groupby("patient")["day"].rank().astype(int))
+        if any(map(unit.service_of, STEPS)):
+            frame = frame.assign(**visit_tables.step_columns(self._seats(), unit))
+        if self.margin:
+            frame["margin_minutes"] = self.margin
         return self._described(frame, "treatment", "days_waited")
+
+    def work_list(self, service: str = "pharmacy") -> pd.DataFrame:
+        """The tasks of the ``pharmacy``, the ``oncologists`` or ``blood_tests``, in order."""
+        steps = {key: step for step, key in STEPS.items()}
+        if service not in steps:
+            raise InputError(unknown("service", service, steps))
+        frame = visit_tables.work_list(steps[service], self._seats(), self.unit)
+        return self._described(frame, "treatment") if len(frame) else frame
+
+    def still_to_book(self) -> pd.DataFrame:
+        """The visits of booked courses that fall after an open-ended plan. They hold no place."""
+        return visit_tables.later_visits(self.appointments, self.waitlist.patients, self.unit)
 
     def changed(self) -> pd.DataFrame:
         """One row per visit that `replan` changed: who must be told, and what."""
@@ -161,20 +215,22 @@ class Plan(Result):
             names = dict(enumerate(self.unit.nurse_names, start=1))
             nurses = dict.fromkeys(str(names.get(n, n)) for n in (a.setup_nurse, a.finish_nurse))
             clock = format_clock(self.unit.opening_on(a.day) + a.start)
-            return f"{when} {clock}, bed {a.bed}, nurse {' and '.join(nurses)}"
+            steps = "".join(
+                f", {STEP_NAMES[step]} at {clock_of_day(self.unit.opening_on(a.day) + start)}"
+                for step in STEPS
+                if (start := a.start_of(step)) is not None
+            )
+            return f"{when} {clock}, bed {a.bed}, nurse {' and '.join(nurses)}{steps}"
 
         rows = [(c.patient, c.change, words(c.was), words(c.now)) for c in self.changes or ()]
         frame = pd.DataFrame(rows, columns=list(Change.__match_args__))
         return with_details(frame, self.waitlist, PLAN_COLUMNS)
 
     def workload(self) -> pd.DataFrame:
-        """Each nurse's minutes at work, and those spent starting and ending treatments."""
-        unit, slot = self.unit, self.unit.slot_minutes
-        shapes = {p.patient: shape_of(p, slot) for p in self.waitlist.patients}
-        hands: Counter[int] = Counter()
-        for a in self.appointments:
-            hands[a.setup_nurse] += shapes[a.patient].setup * slot
-            hands[a.finish_nurse] += shapes[a.patient].finish * slot
+        """Each nurse's minutes at work, and those spent on set-up, checks and finishing."""
+        unit, hands = self.unit, Counter[int]()
+        for task in (task for seat in self._seats() for task in visit_tables.tasks_of(seat, unit)):
+            hands[task.nurse] += round(task.end - task.begin)
         rows = []
         for nurse, name in enumerate(unit.nurse_names, start=1):
             duties = [unit.duty_of(nurse, day + 1) for day in range(unit.days)]
@@ -207,7 +263,12 @@ class Plan(Result):
             tables["By days waited"] = self.left_out_by("days_waited")
         if self.changes is not None:
             tables["Changes"] = self.changed()
-        return tables | ({"Workload": self.workload()} if self.appointments else {})
+        if self.appointments:
+            tables["Workload"] = self.workload()
+        services = (step for step in STEPS if self.unit.service_of(step))
+        more = {_WORK_LISTS[step]: self.work_list(STEPS[step]) for step in services}
+        more["Still to book"] = self.still_to_book()
+        return tables | {name: table for name, table in more.items() if len(table)}
 
     def plot(
         self,
@@ -231,12 +292,19 @@ class Plan(Result):
 
     def _visits_on(self, day: int) -> pd.DataFrame:
         """A day's visits, with the edges of their phases in minutes after midnight."""
-        patients, slot = {p.patient: p for p in self.waitlist.patients}, self.unit.slot_minutes
-        rows = []
-        for a in (a for a in self.appointments if a.day == day):
-            shape = shape_of(patients[a.patient], slot)
-            start, end = (self.unit.opening_on(day) + time for time in (a.start, a.end))
-            edges = (start, start + shape.setup * slot, end - shape.finish * slot, end)
-            rows.append((a.patient, a.bed, a.setup_nurse, a.finish_nurse, *edges))
+        unit, opens, rows = self.unit, self.unit.opening_on(day), []
+        for seat in (seat for seat in self._seats() if seat.booked.day == day):
+            a, (setup, *checks, finish) = seat.booked, visit_tables.tasks_of(seat, unit)
+            edges = (opens + time for time in (a.start, setup.end, finish.begin, a.end))
+            handed = unit.same_nurse and a.setup_nurse != a.finish_nurse
+            handover = (
+                max(setup.end, min(leaves_at(a, unit), finish.begin)) if handed else finish.begin
+            )
+            own = [(check.nurse, opens + check.begin, opens + check.end) for check in checks]
+            rows.append(
+                (a.patient, a.bed, a.setup_nurse, a.finish_nurse, *edges, opens + handover, own)
+            )
         who = ["patient", "bed", "setup_nurse", "finish_nurse"]
-        return pd.DataFrame(rows, columns=[*who, "start", "infuses", "finishes", "end"])
+        return pd.DataFrame(
+            rows, columns=[*who, "start", "infuses", "finishes", "end", "handover", "checks"]
+        )

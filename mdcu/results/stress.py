@@ -22,6 +22,8 @@ class Strain(BaseModel):
     """``wait`` is minutes per patient, and the rest are per day.
 
     ``peak_occupancy`` is the most places in use; ``peak_present`` also counts those who wait.
+    ``step_delay`` is the part of the wait that comes from the steps before the chair, and
+    ``expired_drugs`` outlast their shelf life. Each is None in a plan that has no such thing.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -31,6 +33,8 @@ class Strain(BaseModel):
     overtime_risk: Estimate
     peak_occupancy: Estimate
     peak_present: Estimate
+    step_delay: Estimate | None = None
+    expired_drugs: Estimate | None = None
 
 
 class DayStrain(Strain):
@@ -50,11 +54,19 @@ class Stress(Strain, Result):
 
     def summary(self) -> str:
         risk, places = self.overtime_risk, counted(self.unit.places, "place")
-        return (
+        text = (
             f"{risk.mean:.1%} \u00b1 {risk.half_width:.1%} of days run past closing, and overtime "
             f"averages {self.overtime} minutes a day. A patient waits {self.wait} minutes. At the "
             f"peak, {self.peak_present} patients are there for {places}."
         )
+        if self.step_delay:
+            text += (
+                f" Of that wait, {self.step_delay} minutes come from a late blood test, "
+                "consultation or drug."
+            )
+        if self.expired_drugs:
+            text += f" {self.expired_drugs} drugs a day outlast their shelf life."
+        return text
 
     def to_frame(self) -> pd.DataFrame:
         """One row per day."""

@@ -2,65 +2,103 @@
 
 import math
 from collections import defaultdict
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from cliniccore.jit import Floats
+from cliniccore.jit import Floats, Ints
 from mdcu.engine.capacity import Booking
-from mdcu.engine.flow_model import FlowModel, Route
+from mdcu.engine.flow.model import FlowModel
+from mdcu.engine.footprint import FIRST_START, LAST_START
 from mdcu.engine.instance import Need
 from mdcu.engine.shape import COVER
 
+_MOST_LEAN = 0.49  # of a visit: a fuller day is passed over, but only to break a near tie
+
+
+class _Chosen(NamedTuple):
+    """A patient whom the LP books, with each visit's core, and a row of days for each option."""
+
+    patient: int
+    cores: Ints
+    calendars: Ints
+
 
 def deal_out(solved: FlowModel) -> list[Booking]:
-    """Deal each shape's patients to a group's days like cards. Places and teams are left open."""
-    instance = solved.goal.instance
+    """Deal each core's visits to a group's days like cards. Places and teams are left open."""
+    instance, days = solved.goal.instance, solved.goal.instance.unit.days
+    lengths = np.zeros(max(solved.core_of) + 1)
+    lengths[solved.core_of] = [shape.length for shape in instance.shapes]
     amounts: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(instance.supply.slots))
-    for (j, g, slot), x in solved.model.starts.items():
-        amounts[j, g][slot] = max(x.value or 0, 0)
+    for (c, g, slot), x in solved.model.starts.items():
+        amounts[c, g][slot] = max(x.value or 0, 0)
     sizes = instance.supply.capacity[:, :COVER].sum(axis=(1, 2))
-    chosen, bookings = _chosen(solved), []
-    excess = np.zeros(instance.unit.days)  # slots dealt to each day beyond its share
-    for shape, j in sorted(instance.shapes.items(), key=lambda item: -item[0].length):
-        owed = np.zeros(instance.unit.days)
-        for g, days in enumerate(map(list, solved.groups)):
-            owed[days] = amounts[j, g].sum() * sizes[days] / max(sizes[days].sum(), 1)
-        lean = np.clip(excess / shape.length, -0.49, 0.49)
-        coming = defaultdict(list)
-        for patient, first_days in sorted(chosen[j], key=lambda pair: len(pair[1])):
-            visits = first_days[:, None] + instance.needs[patient].offsets
-            for day in visits[(owed - lean)[visits].min(axis=1).argmax()].tolist():
-                coming[day].append(patient)
-                owed[day] -= 1
-        excess -= owed * shape.length
-        for day, patients in coming.items():
-            g = solved.group_of[day]
-            running, group = amounts[j, g].cumsum(), list(solved.groups[g])
-            phase = ((group.index(day) + j) % len(group) + 0.5) / len(group)
-            shares = (np.arange(len(patients)) + phase) / len(patients)
-            slots = np.searchsorted(running, shares * running[-1]).tolist()
-            bookings += [Booking(p, day, s, -1) for p, s in zip(patients, slots, strict=True)]
-    return bookings
+    owed = np.zeros((len(lengths), days))
+    for (c, g), starts in amounts.items():
+        own = list(solved.groups[g])
+        owed[c, own] = starts.sum() * sizes[own] / max(sizes[own].sum(), 1)
+
+    turns = defaultdict(list)  # by core; courses go before them all
+    for one in sorted(_chosen(solved), key=lambda one: len(one.calendars)):
+        turns[-1 if len(one.cores) > 1 else one.cores[0]].append(one)
+    excess, coming = np.zeros(days), defaultdict(list)  # slots dealt to each day beyond its share
+    for c in [-1, *np.argsort(-lengths, kind="stable").tolist()]:
+        lean = np.clip(excess / lengths[c], -_MOST_LEAN, _MOST_LEAN)
+        for patient, cores, calendars in turns[c]:
+            best = calendars[(owed[cores, calendars] - lean[calendars]).mean(axis=1).argmax()]
+            owed[cores, best] -= 1
+            for k, (core, day) in enumerate(zip(cores.tolist(), best.tolist(), strict=True)):
+                coming[core, day].append(Booking(patient, day, -1, -1, visit=k))
+        excess -= owed[c] * lengths[c] * (c >= 0)
+    return [
+        b
+        for (c, day), own in coming.items()
+        for b in _timed(solved, c, own, amounts[c, solved.group_of[day]])
+    ]
 
 
-def _chosen(solved: FlowModel) -> dict[int, list[tuple[int, np.ndarray]]]:
-    """By shape, the patients that the LP books, each with the first days of their route."""
-    instance = solved.goal.instance
-    first_days: dict[tuple[Need, Route], np.ndarray] = {}
-    chosen = defaultdict(list)
-    carried: dict[tuple[int, int], float] = defaultdict(lambda: 0.5)
-    for c, pool in enumerate(solved.pools):
-        j, waiting = instance.shapes[pool.need.shape], iter(pool.patients)
-        for r, route in enumerate(pool.routes):
-            key = (j, len(route))
-            carried[key] += solved.model.booked[c, r].value or 0
+def _timed(solved: FlowModel, core: int, visits: list[Booking], starts: Floats) -> list[Booking]:
+    """Spread one day's visits as the LP spreads its starts; those who must be early go first."""
+    instance, day, running = solved.goal.instance, visits[0].day, starts.cumsum()
+    group, limits = list(solved.groups[solved.group_of[day]]), instance.layout.limits[:, day]
+    phase = ((group.index(day) + core) % len(group) + 0.5) / len(group)
+    slots = np.searchsorted(running, (np.arange(len(visits)) + phase) / len(visits) * running[-1])
+    in_order = sorted(
+        instance.numbered(visits),
+        key=lambda v: limits[v[0], FIRST_START] + limits[v[0], LAST_START],
+    )
+    return [b._replace(slot=slot) for (_, b), slot in zip(in_order, slots.tolist(), strict=True)]
+
+
+def _chosen(solved: FlowModel) -> list[_Chosen]:
+    instance, chosen = solved.goal.instance, []
+
+    @cache
+    def routes(need: Need) -> dict[int, Ints]:
+        """By first day, all the calendars whose visits fall in the same groups as its own."""
+        alike = defaultdict(list)
+        for first in np.flatnonzero(instance.first_days(need)).tolist():
+            days = instance.calendar(need, first) if need.visits > 1 else [first]
+            alike[tuple(solved.group_of[day] for day in days)].append(days)
+        return {
+            days[0]: table for table in map(np.array, alike.values()) for days in table.tolist()
+        }
+
+    carried: dict[object, float] = defaultdict(lambda: 0.5)
+    for c, pool in enumerate(solved.demand.pools):
+        cores = np.array([solved.core_of[j] for j in instance.courses[pool.need.course]])
+        waiting, key = iter(pool.patients), cores.tobytes()
+        for k, day in reversed(list(enumerate(pool.days))):
+            carried[key] += solved.model.booked[c, k].value or 0
             count = math.floor(carried[key] + 1e-4)
             carried[key] -= count
             for _, patient in zip(range(count), waiting, strict=False):
-                need = instance.needs[patient]
-                if (need, route) not in first_days:
-                    days = np.flatnonzero(instance.first_days(need)).tolist()
-                    fitting = [day for day in days if solved.route(need, day) == route]
-                    first_days[need, route] = np.array(fitting)
-                chosen[j].append((patient, first_days[need, route]))
+                own = routes(instance.needs[patient])
+                like = (
+                    day
+                    if day in own
+                    else next(d for d in own if solved.group_of[d] == solved.group_of[day])
+                )
+                chosen.append(_Chosen(patient, cores[: own[like].shape[1]], own[like]))
     return chosen

@@ -7,8 +7,27 @@ import numpy as np
 from cliniccore.stopping import Deadline
 from mdcu.engine.capacity import Booking
 from mdcu.engine.goal import Goal
-from mdcu.engine.search import calming, first_fit, levelling, squeeze, whole_plans
-from mdcu.engine.search.arrays import BEST, BOOKED, OVERLOAD, empty_state, task_of
+from mdcu.engine.search import (
+    calming,
+    first_fit,
+    hastening,
+    levelling,
+    squeeze,
+    tightening,
+    whole_plans,
+)
+from mdcu.engine.search.arrays import (
+    BEST,
+    BOOKED,
+    OVERLOAD,
+    PATIENT,
+    SLOT,
+    TOLERANCE,
+    VISIT,
+    empty_state,
+    task_of,
+)
+from mdcu.engine.search.lifting import LIFTED_COLUMNS
 from mdcu.engine.search.unease import unease_of
 
 _MOVES_BETWEEN_CLOCK_CHECKS = 2000
@@ -18,6 +37,8 @@ _QUIET_ROUNDS = 10  # of one move for each visit
 _TIE_BREAK = 1e-6
 _COOLING_SHARE = 0.9  # of calming; the rest takes only moves that help
 _FIRST_HEAT, _LAST_HEAT, _LEAST_HEATS, _CALMING_MOVES = 20.0, 0.2, 50, 4000
+_FIRST_HASTE, _LAST_HASTE, _HASTENING_MOVES = 0.2, 0.01, 500  # the heats are in days
+_TIGHTENING_PASSES = 5
 
 
 class Board:
@@ -44,7 +65,7 @@ class Board:
 
     def offer(self, bookings: Sequence[Booking]) -> None:
         """Go on from these, which may overload the unit or leave slot and place to be chosen."""
-        rows = np.array(bookings, dtype=np.int64).reshape(-1, 6)
+        rows = np.array(bookings, dtype=np.int64).reshape(-1, len(Booking._fields))
         fullest = int(np.bincount(rows[:, 1], minlength=1).max())
         if fullest > self._state.visits.shape[1]:
             best, self._state = self._best(), empty_state(self._task, fullest)
@@ -56,10 +77,10 @@ class Board:
 
     def fill(self, order: Sequence[int], *, skip: bool = True) -> list[Booking]:
         """Add patients in this order to the valid plan in hand, and return it."""
-        first = np.zeros((len(self._task.phases), len(self._state.counts)), np.int64)
-        first_fit.fill(self._task, self._state, np.array(order, dtype=np.int64), skip, first)
+        marks = first_fit.no_marks(self._task)
+        first_fit.fill(self._task, self._state, np.array(order, dtype=np.int64), skip, marks)
         whole_plans.record(self._task, self._state)
-        return _bookings(self._state.visits, self._state.counts)
+        return self._in_hand()
 
     def run(self, moves: int, patience: int, bound: float, deadline: Deadline) -> None:
         """Search until the moves or the time are spent, or no better score is below ``bound``."""
@@ -88,19 +109,19 @@ class Board:
         """Even out the valid plan in hand by ``workload`` or ``occupancy``, the first first."""
         task, state = self._task, self._state
         rank = {aim: _TIE_BREAK**k for k, aim in enumerate(aims)}
-        slots = state.load.shape[2]
+        slots = self._goal.instance.supply.slots
         weights = np.array([slots * rank.get("workload", 0), rank.get("occupancy", 0)], float)
-        slopes, quiet = np.zeros((3, max(slots + 1, task.teams))), 0
+        slopes, quiet = np.zeros((3, max(state.grid.load.shape[2] + 1, task.layout.teams))), 0
         while quiet < _QUIET_ROUNDS * max(state.counts.sum(), 200) and not deadline.passed:
             fall = levelling.level(task, state, weights, slopes, _LEVELLING_MOVES, self._rng)
             quiet = 0 if fall > _TIE_BREAK / 2 else quiet + _LEVELLING_MOVES
-        return _bookings(state.visits, state.counts)
+        return self._in_hand()
 
     def calm(self, moves: int, deadline: Deadline) -> list[Booking]:
         """Make the valid plan in hand easier to work. Short of time, it cools the sooner."""
         task, state = self._task, self._state
         unease, costs = unease_of(self._goal.instance, task), np.zeros((2, len(state.counts)))
-        lifted = np.zeros((np.diff(task.first_visit).max() + 1, calming.LIFTED_COLUMNS), np.int64)
+        lifted = self._room_to_lift(1)
         chunk = min(moves // _LEAST_HEATS + 1, _CALMING_MOVES)
         for made in range(0, moves * state.counts.any(), chunk):
             if deadline.passed:
@@ -108,18 +129,50 @@ class Board:
             cooled = max(made / moves, deadline.used) / _COOLING_SHARE
             heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** cooled * (cooled < 1)
             calming.calm(task, state, unease, lifted, costs, chunk, heat, self._rng)
-        return _bookings(state.visits, state.counts)
+        return self._in_hand()
 
-    def _best(self) -> list[Booking]:
-        return _bookings(self._state.best_visits, self._state.best_counts)
+    def hasten(self, moves: int, enough: float, deadline: Deadline) -> list[Booking]:
+        """Bring the valid plan in hand forward, until it has gained ``enough`` slots in all."""
+        task, state, unit = self._task, self._state, self._goal.instance.unit
+        marks, patients = first_fit.no_marks(task), np.zeros(hastening.MOST_LIFTED, np.int64)
+        scratch = marks, self._room_to_lift(len(patients)), patients
+        day_slots = unit.open_minutes / unit.slot_minutes
+        best, least, rise = (state.visits.copy(), state.counts.copy()), 0.0, 0.0
+        chunk = min(moves // _LEAST_HEATS + 1, _HASTENING_MOVES)
+        for made in range(0, moves * state.counts.any(), chunk):
+            if deadline.passed or -least > enough - TOLERANCE:
+                break
+            cooled = max(made / moves, deadline.used) / _COOLING_SHARE
+            heat = day_slots * _FIRST_HASTE * (_LAST_HASTE / _FIRST_HASTE) ** cooled * (cooled < 1)
+            rise += hastening.hasten(task, state, *scratch, day_slots, chunk, heat, self._rng)
+            if rise < least:
+                least, best = rise, (state.visits.copy(), state.counts.copy())
+        return self._bookings(*best)
+
+    def tighten(self) -> list[Booking]:
+        """Shorten the waits between the steps of the valid plan in hand."""
+        for _ in range(_TIGHTENING_PASSES):
+            if not tightening.tighten(self._task, self._state):
+                break
+        return self._in_hand()
 
     def best(self) -> list[Booking]:
         return self._goal.tidied(self._best())
 
+    def _room_to_lift(self, patients: int) -> np.ndarray:
+        longest = int(np.diff(self._task.first_visit).max())
+        return np.zeros((patients * longest + 1, LIFTED_COLUMNS), np.int64)
 
-def _bookings(visits: np.ndarray, counts: np.ndarray) -> list[Booking]:
-    return [
-        Booking(patient, day, *spot)
-        for day, count in enumerate(counts)
-        for patient, *spot in visits[day, :count].tolist()
-    ]
+    def _in_hand(self) -> list[Booking]:
+        return self._bookings(self._state.visits, self._state.counts)
+
+    def _best(self) -> list[Booking]:
+        return self._bookings(self._state.best_visits, self._state.best_counts)
+
+    def _bookings(self, visits: np.ndarray, counts: np.ndarray) -> list[Booking]:
+        days, places = np.nonzero(np.arange(visits.shape[1]) < counts[:, None])
+        rows = visits[days, places]
+        patients = self._task.visits[rows[:, VISIT], PATIENT]
+        of_course = rows[:, VISIT] - self._task.first_visit[patients]
+        table = np.column_stack([patients, days, rows[:, SLOT:], of_course])
+        return [Booking(*row) for row in table.tolist()]

@@ -7,21 +7,23 @@ squares: of each team's work, and of the places in use in each slot.
 import numpy as np
 
 from cliniccore.jit import ZERO, Floats, inner, lean
-from mdcu.engine.search.arrays import FINISH, INFUSION, NOBODY, PATIENT, SETUP, State, Task
-from mdcu.engine.search.chance import below
-from mdcu.engine.search.prices import cost_of, set_prices
+from mdcu.engine.search.arrays import NOBODY, PATIENT, SHAPE, State, Task
 from mdcu.engine.search.visits import (
-    NOWHERE,
-    Spot,
-    allowed_starts,
     has_room,
     home_slot,
+    may_be_on,
+    patient_at,
     put,
     spot_of,
     take,
     visits_of,
 )
 from mdcu.engine.shape import BEDS, CHAIRS, HANDS
+from mdcu.engine.spots.chains import COST, is_chained, with_steps
+from mdcu.engine.spots.chance import below
+from mdcu.engine.spots.layout import INFUSION, LENGTH, SETUP
+from mdcu.engine.spots.loads import NOWHERE, Spot, fits, may_serve, must_finish
+from mdcu.engine.spots.prices import allowed_starts, price_shape
 
 # Rows of the slopes: the running cost of one more place in use; each team's work; and its weight.
 _PLACES, _WORK, _WORK_WEIGHT = range(3)
@@ -32,11 +34,11 @@ _MOST_PARTNERS = 8  # looked at for the second visit of a move
 
 @inner
 def _set_slopes(task: Task, state: State, day: int, weights: Floats, slopes: Floats) -> None:
-    load, capacity = state.load[day], task.capacity[day]
+    load, capacity = state.grid.load[day], task.layout.capacity[day]
     for time in range(load.shape[1]):
         in_use = load[BEDS, time] + load[CHAIRS, time]
         slopes[_PLACES, time + 1] = slopes[_PLACES, time] + weights[_OCCUPANCY] * (2 * in_use + 1)
-    for team in range(task.teams):
+    for team in range(task.layout.teams):
         slopes[_WORK, team] = load[HANDS + team].sum()
         slopes[_WORK_WEIGHT, team] = weights[_WORKLOAD] / max(capacity[HANDS + team].sum(), 1)
 
@@ -44,38 +46,36 @@ def _set_slopes(task: Task, state: State, day: int, weights: Floats, slopes: Flo
 @inner
 def _added(task: Task, slopes: Floats, shape: int, spot: Spot) -> float:
     """What a visit adds to the sums of squares."""
-    slot, _, starter, finisher = spot
-    setup, finish = task.phases[shape, SETUP], task.phases[shape, FINISH]
-    cost = (
-        slopes[_PLACES, slot + setup + task.phases[shape, INFUSION] + finish]
-        - slopes[_PLACES, slot]
-    )
+    facts, starter, finisher = task.layout.facts[shape], spot.starter, spot.finisher
+    setup, finish = facts[SETUP], facts[LENGTH] - facts[SETUP] - facts[INFUSION]
+    cost = slopes[_PLACES, spot.slot + facts[LENGTH]] - slopes[_PLACES, spot.slot]
     cost += slopes[_WORK_WEIGHT, starter] * setup * (2 * slopes[_WORK, starter] + setup)
     work = slopes[_WORK, finisher] + setup * (starter == finisher)
     return cost + slopes[_WORK_WEIGHT, finisher] * finish * (2 * work + finish)
 
 
 @inner
-def _flattest(
-    task: Task, state: State, slopes: Floats, day: int, patient: int
-) -> tuple[float, Spot]:
+def _flattest(task: Task, state: State, slopes: Floats, day: int, visit: int) -> tuple[float, Spot]:
     """The free spot that adds least; infinity if there is none."""
-    shape, price = task.shape_of[patient], state.price
-    able, length = task.able[task.skills_of[shape], day], task.phases[shape].sum()
-    least, best, home = np.inf, NOWHERE, home_slot(task, patient, day)
-    earliest, latest = allowed_starts(task, shape, day, ZERO, state.load.shape[2] - length)
+    layout, grid, shape = task.layout, state.grid, task.visits[visit, SHAPE]
+    least, best, home = np.inf, NOWHERE, home_slot(task, task.visits[visit, PATIENT], day)
+    earliest, latest = allowed_starts(layout, shape, day, ZERO, grid.load.shape[2])
+    price_shape(layout, grid, day, shape, earliest, latest)
+    price, length = grid.price[day], layout.facts[shape, LENGTH]
     for slot in range(earliest, latest + 1):
+        if 0 <= home != slot or (is_chained(layout, shape) and grid.chain[COST, slot]):
+            continue
         for place in range(CHAIRS, BEDS - 1, -1):
-            taken = price[place, slot + length] > price[place, slot]
-            if taken or not task.fits_place[shape, place] or 0 <= home != slot:
-                continue
-            for starter in range(task.teams):
-                first, last = (starter, starter + 1) if task.same_nurse else (0, task.teams)
+            free = layout.facts[shape, place] and price[place, slot + length] == price[place, slot]
+            for starter in range(layout.teams if free else 0):
+                alone = must_finish(layout, day, shape, slot, starter)
+                first, last = (starter, starter + 1) if alone else (0, layout.teams)
                 for finisher in range(first, last):
-                    spot = Spot(slot, place, starter, finisher)
-                    if able[starter] and able[finisher] and not cost_of(task, price, shape, spot):
-                        cost = _added(task, slopes, shape, spot)
-                        if cost < least:
+                    spot = Spot(slot, place, starter, finisher, ZERO, ZERO, ZERO)
+                    cost = _added(task, slopes, shape, spot)
+                    if cost < least and may_serve(layout, day, shape, spot):
+                        spot = with_steps(layout, grid, shape, spot)
+                        if fits(layout, grid, day, shape, spot):
                             least, best = cost, spot
     return least, best
 
@@ -84,22 +84,21 @@ def _flattest(
 def _lift(
     task: Task, state: State, weights: Floats, slopes: Floats, day: int, k: int
 ) -> tuple[float, int, Spot]:
-    patient, spot = take(task, state, day, k)
+    visit, spot = take(task, state, day, k)
     _set_slopes(task, state, day, weights, slopes)
-    return _added(task, slopes, task.shape_of[patient], spot), patient, spot
+    return _added(task, slopes, task.visits[visit, SHAPE], spot), visit, spot
 
 
 @inner
 def _settle(
-    task: Task, state: State, weights: Floats, slopes: Floats, day: int, patient: int
+    task: Task, state: State, weights: Floats, slopes: Floats, day: int, visit: int
 ) -> float:
     if not has_room(state, day):
         return np.inf
-    set_prices(task, state, day)
     _set_slopes(task, state, day, weights, slopes)
-    cost, spot = _flattest(task, state, slopes, day, patient)
+    cost, spot = _flattest(task, state, slopes, day, visit)
     if cost < np.inf:
-        put(task, state, day, patient, spot)
+        put(task, state, day, visit, spot)
     return cost
 
 
@@ -125,18 +124,18 @@ def level(
         if not state.counts[day]:
             continue
         k = below(rng, state.counts[day])
-        patient = state.visits[day, k, PATIENT]
+        patient = patient_at(task, state, day, k)
         if not task.day_cost and not task.home_bonus and visits_of(task, patient) == 1:
             wanted = below(rng, _OTHER_DAY_ONE_IN * days)
-            if wanted < days and task.first_days[task.need_of[patient], wanted]:
+            if may_be_on(task, task.first_visit[patient], wanted):
                 other = wanted
-        before, patient, spot = _lift(task, state, weights, slopes, day, k)
+        before, visit, spot = _lift(task, state, weights, slopes, day, k)
         second, second_spot = NOBODY, spot
         if other == day and state.counts[day]:
             k = _partner(state, day, spot.slot, rng)
             saved, second, second_spot = _lift(task, state, weights, slopes, day, k)
             before += saved
-        first_cost, second_cost = _settle(task, state, weights, slopes, other, patient), 0.0
+        first_cost, second_cost = _settle(task, state, weights, slopes, other, visit), 0.0
         if second != NOBODY:
             second_cost = _settle(task, state, weights, slopes, day, second)
         if first_cost + second_cost <= before * (1 + 1e-12):
@@ -146,7 +145,7 @@ def level(
             take(task, state, day, state.counts[day] - 1)
         if first_cost < np.inf:
             take(task, state, other, state.counts[other] - 1)
-        put(task, state, day, patient, spot)
+        put(task, state, day, visit, spot)
         if second != NOBODY:
             put(task, state, day, second, second_spot)
     return fall

@@ -6,21 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cliniccore.jit import ZERO, inlined, inner
-from mdcu.engine.search.arrays import (
-    BLOCKED,
-    NOBODY,
-    State,
-    Task,
-)
-from mdcu.engine.search.chance import below, new_draw, one_in
-from mdcu.engine.search.prices import cheapest, set_prices
-from mdcu.engine.search.visits import (
-    NOWHERE,
-    Spot,
-    has_room,
-    home_slot,
-    worth,
-)
+from mdcu.engine.search.arrays import NOBODY, PATIENT, SHAPE, State, Task
+from mdcu.engine.search.visits import has_room, home_slot, may_be_on, worth
+from mdcu.engine.spots.chance import below, new_draw, one_in
+from mdcu.engine.spots.layout import BLOCKED
+from mdcu.engine.spots.loads import NOWHERE, Spot
+from mdcu.engine.spots.prices import cheapest
 
 _OTHER_SHAPES = 4  # tried in each look
 
@@ -29,7 +20,7 @@ class Offer(NamedTuple):
     """A visit that could be put, and the overload that it would cause, by weight."""
 
     cost: int
-    patient: int
+    visit: int
     spot: Spot
 
 
@@ -49,15 +40,17 @@ def best_waiting(task: Task, state: State, shape: int, day: int) -> int:
 
 @inner
 def spot_for(
-    task: Task, state: State, day: int, patient: int, short: float, draw: int
+    task: Task, state: State, day: int, visit: int, short: float, draw: int
 ) -> tuple[int, Spot]:
     """The cheapest spot. If the score is ``short``, only the patient's own time makes it up."""
-    shape, home = task.shape_of[patient], home_slot(task, patient, day)
+    shape, home = task.visits[visit, SHAPE], home_slot(task, task.visits[visit, PATIENT], day)
     least, best = BLOCKED, NOWHERE
     if home >= 0 and short <= task.home_bonus:
-        least, best = cheapest(task, state.price, day, shape, home, home, draw)
+        least, best = cheapest(task.layout, state.grid, day, shape, home, home, draw)
     if short <= 0 and least:
-        cost, spot = cheapest(task, state.price, day, shape, ZERO, state.load.shape[2], draw)
+        cost, spot = cheapest(
+            task.layout, state.grid, day, shape, ZERO, state.grid.load.shape[2], draw
+        )
         if cost < least:
             return cost, spot
     return least, best
@@ -67,26 +60,25 @@ def spot_for(
 def best_offer(
     task: Task, state: State, day: int, own: int, need: float, rng: np.random.Generator
 ) -> Offer:
-    """The cheapest single visit worth ``need``: for ``own``, a like patient, or a few others."""
+    """The cheapest single visit worth ``need``: ``own``, a like one, or a few others."""
     best = NO_OFFER
     if not has_room(state, day):
         return best
-    set_prices(task, state, day)
-    shapes, tried = len(task.phases), 0
-    begin, own_shape = below(rng, shapes), task.shape_of[own] if own != NOBODY else -1
+    shapes, tried = len(task.layout.facts), 0
+    begin, own_shape = below(rng, shapes), task.visits[own, SHAPE] if own != NOBODY else -1
     for k in range(shapes + 1):
         shape = (begin + k) % shapes if k else own_shape
         if shape < 0 or (k and shape == own_shape):
             continue
         patient = best_waiting(task, state, shape, day)
-        if not k and task.home_bonus and task.first_days[task.need_of[own], day]:
-            patient = own
+        if not k and task.home_bonus and may_be_on(task, own, day):
+            patient = task.visits[own, PATIENT]
         if patient == NOBODY or worth(task, patient, day) + task.home_bonus < need:
             continue
         short = need - worth(task, patient, day)
-        cost, spot = spot_for(task, state, day, patient, short, new_draw(rng))
+        cost, spot = spot_for(task, state, day, task.first_visit[patient], short, new_draw(rng))
         if cost < best.cost or (cost == best.cost < BLOCKED and one_in(rng, 2)):
-            best = Offer(cost, patient, spot)
+            best = Offer(cost, task.first_visit[patient], spot)
         tried += 1
         if tried > _OTHER_SHAPES:
             break

@@ -1,58 +1,45 @@
-"""Putting a visit into the plan in hand, and taking one out."""
-
-from typing import NamedTuple
+"""Putting a visit into the plan in hand, and taking one out. A visit is a row of `Task.visits`."""
 
 from cliniccore.jit import ONE, Ints, inlined, inner
+from mdcu.engine.course import lies_beyond, nearby
 from mdcu.engine.search.arrays import (
     BOOKED,
     COLUMNS,
-    FINISH,
-    FINISHER,
+    DAYS,
+    GAP,
     HOME_DAY,
     HOME_SLOT,
-    INFUSION,
-    NOT_AFTER_DAY,
-    NOT_AFTER_SLOT,
-    NOT_BEFORE_DAY,
-    NOT_BEFORE_SLOT,
+    LEEWAY,
+    NEVER,
     OFFSET,
     OVERLOAD,
     PATIENT,
-    PLACE,
     SCORE,
-    SETUP,
+    SHAPE,
     SLOT,
-    STARTER,
+    VISIT,
     State,
     Task,
 )
-from mdcu.engine.shape import COVER, HANDS
-
-# The rows of capacity that a visit takes up.
-PLACE_USE, SETUP_USE, FINISH_USE, COVER_USE, WATCH_USE = range(5)
-USES = 5
-
-
-class Spot(NamedTuple):
-    """Where in a day a visit is: its first slot, a row for its place, and its two teams."""
-
-    slot: int
-    place: int
-    starter: int
-    finisher: int
-
-
-NOWHERE = Spot(0, 0, 0, 0)
-
-
-@inlined
-def spot_in(visit: Ints) -> Spot:
-    return Spot(visit[SLOT], visit[PLACE], visit[STARTER], visit[FINISHER])
+from mdcu.engine.spots.loads import Spot, add_load
+from mdcu.engine.spots.tally import spot_from
 
 
 @inlined
 def spot_of(state: State, day: int, k: int) -> Spot:
-    return spot_in(state.visits[day, k])
+    return spot_from(state.visits[day, k], SLOT)
+
+
+@inlined
+def set_spot(row: Ints, spot: Spot) -> None:
+    """Write a spot into a row like those of `State.visits`."""
+    for field in range(len(spot)):
+        row[SLOT + field] = spot[field]
+
+
+@inlined
+def patient_at(task: Task, state: State, day: int, k: int) -> int:
+    return task.visits[state.visits[day, k, VISIT], PATIENT]
 
 
 @inlined
@@ -61,36 +48,44 @@ def visits_of(task: Task, patient: int) -> int:
 
 
 @inlined
+def may_be_on(task: Task, visit: int, day: int) -> bool:
+    return 0 <= day < len(task.is_open) and task.days[task.visits[visit, DAYS], day]
+
+
+@inlined
+def follows(task: Task, visit: int, before: int, day: int) -> bool:
+    """Whether a later visit may be on this day, after one on the day ``before``."""
+    near = abs(day - before - task.visits[visit, GAP]) <= task.visits[visit, LEEWAY]
+    return near and before < day and may_be_on(task, visit, day)
+
+
+@inlined
+def day_to_try(task: Task, visit: int, first: int, before: int, turn: int) -> int:
+    """A day for a later visit, or `NEVER`. There are ``2 * leeway + 1`` turns, the best first."""
+    row = task.visits[visit]
+    behind = before + row[GAP] - first - row[OFFSET] >= row[LEEWAY]
+    day = nearby(before + row[GAP], turn, behind)
+    return day if day > before and may_be_on(task, visit, day) else NEVER
+
+
+@inlined
+def turns_of(task: Task, visit: int, before: int) -> int:
+    """How many days to try for a later visit. None, if it belongs to the next plan."""
+    beyond = task.open_ended and before + task.visits[visit, GAP] >= len(task.is_open)
+    return 0 if beyond else 2 * task.visits[visit, LEEWAY] + 1
+
+
+@inlined
+def may_stop(task: Task, visit: int, before: int) -> bool:
+    """Whether a later visit, and the rest of its course, may be left to the next plan."""
+    row = task.visits[visit]
+    return task.open_ended and lies_beyond(task.is_open, before + row[GAP], row[LEEWAY])
+
+
+@inlined
 def has_room(state: State, day: int) -> bool:
     """Whether the day's array can hold one more visit."""
     return state.counts[day] < state.visits.shape[1]
-
-
-@inlined
-def use(task: Task, shape: int, spot: Spot, which: int) -> tuple[int, int, int]:
-    """One of a visit's `USES`: the row, and from and until which slot. These may be no slots."""
-    infuses = spot.slot + task.phases[shape, SETUP]
-    finishes = infuses + task.phases[shape, INFUSION]
-    end = finishes + task.phases[shape, FINISH]
-    if which == PLACE_USE:
-        return spot.place, spot.slot, end
-    if which == SETUP_USE:
-        return HANDS + spot.starter, spot.slot, infuses
-    if which == FINISH_USE:
-        return HANDS + spot.finisher, finishes, end
-    if which == COVER_USE:
-        return COVER, infuses, finishes if task.covering else infuses
-    return HANDS + task.teams + spot.starter, infuses, finishes if task.watching else infuses
-
-
-@inlined
-def allowed_starts(task: Task, shape: int, day: int, first: int, last: int) -> tuple[int, int]:
-    """The slots from ``first`` to ``last`` that the patient's times allow on this day."""
-    if task.times[shape, NOT_BEFORE_DAY] == day:
-        first = max(first, task.times[shape, NOT_BEFORE_SLOT])
-    if task.times[shape, NOT_AFTER_DAY] == day:
-        last = min(last, task.times[shape, NOT_AFTER_SLOT])
-    return first, last
 
 
 @inlined
@@ -109,17 +104,11 @@ def worth(task: Task, patient: int, day: int) -> float:
 
 
 @inner
-def _count(task: Task, state: State, day: int, patient: int, spot: Spot, sign: int) -> None:
+def _count(task: Task, state: State, day: int, visit: int, spot: Spot, sign: int) -> None:
     """Add a visit to the loads and the score, or take it off. A course's first comes first."""
-    load, capacity, change = state.load[day], task.capacity[day], 0
-    for which in range(USES):
-        row, begin, end = use(task, task.shape_of[patient], spot, which)
-        for time in range(begin, end):
-            change += load[row, time] + (sign > 0) > capacity[row, time]
-            load[row, time] += sign
-    state.overload[day] += sign * change
-    state.tally[OVERLOAD] += sign * change
-    state.changed[day] = True
+    patient, shape = task.visits[visit, PATIENT], task.visits[visit, SHAPE]
+    state.tally[OVERLOAD] += add_load(task.layout, state.grid, day, shape, spot, sign)
+    state.changed[day], state.day_of[visit] = True, day if sign > 0 else NEVER
     if home_slot(task, patient, day) == spot.slot:
         state.tally[SCORE] += sign * task.home_bonus
     state.placed[patient] += sign
@@ -132,30 +121,36 @@ def _count(task: Task, state: State, day: int, patient: int, spot: Spot, sign: i
 
 
 @inner
-def put(task: Task, state: State, day: int, patient: int, spot: Spot) -> None:
-    visit = state.visits[day, state.counts[day]]
-    visit[PATIENT], visit[SLOT], visit[PLACE] = patient, spot.slot, spot.place
-    visit[STARTER], visit[FINISHER] = spot.starter, spot.finisher
+def put(task: Task, state: State, day: int, visit: int, spot: Spot) -> None:
+    row = state.visits[day, state.counts[day]]
+    row[VISIT] = visit
+    set_spot(row, spot)
     state.counts[day] += 1
-    _count(task, state, day, patient, spot, ONE)
+    _count(task, state, day, visit, spot, ONE)
 
 
 @inner
 def take(task: Task, state: State, day: int, k: int) -> tuple[int, Spot]:
-    patient, spot = state.visits[day, k, PATIENT], spot_of(state, day, k)
+    visit, spot = state.visits[day, k, VISIT], spot_of(state, day, k)
     state.counts[day] -= 1
     for column in range(COLUMNS):
         state.visits[day, k, column] = state.visits[day, state.counts[day], column]
-    _count(task, state, day, patient, spot, -ONE)
-    return patient, spot
+    _count(task, state, day, visit, spot, -ONE)
+    return visit, spot
+
+
+@inlined
+def index_of(state: State, visit: int) -> int:
+    """Where a booked visit is among those of its day."""
+    k = state.counts[state.day_of[visit]] - 1
+    while state.visits[state.day_of[visit], k, VISIT] != visit:
+        k -= 1
+    return k
 
 
 @inner
 def unbook(task: Task, state: State, patient: int) -> None:
     """Take out all of a patient's visits."""
     for visit in range(task.first_visit[patient], task.first_visit[patient + 1]):
-        day = state.first_day[patient] + task.visits[visit, OFFSET]
-        for k in range(state.counts[day]):
-            if state.visits[day, k, PATIENT] == patient:
-                take(task, state, day, k)
-                break
+        if state.day_of[visit] != NEVER:
+            take(task, state, state.day_of[visit], index_of(state, visit))

@@ -3,21 +3,24 @@
 from cliniccore.jit import ZERO, Ints, inlined, inner, lean
 from mdcu.engine.search.arrays import (
     BEST,
-    BLOCKED,
     BOOKED,
     COLUMNS,
-    PATIENT,
     SCORE,
+    SHAPE,
+    SLOT,
     STALE,
     TARGET,
     TOLERANCE,
+    VISIT,
     State,
     Task,
 )
-from mdcu.engine.search.prices import cheapest, reset_weights, set_prices
-from mdcu.engine.search.visits import Spot, put, spot_in, take
+from mdcu.engine.search.visits import put, take
+from mdcu.engine.spots.layout import BLOCKED
+from mdcu.engine.spots.prices import cheapest, reset_weights
+from mdcu.engine.spots.tally import spot_from
 
-_PATIENT, _DAY, _SLOT, _PLACE, _STARTER, _FINISHER = range(6)  # columns of a `Booking`
+_PATIENT, _DAY, _SPOT, _OF_COURSE = 0, 1, 2, -1  # columns of a `Booking`
 
 
 @lean
@@ -51,8 +54,8 @@ def restore(task: Task, state: State) -> None:
         if state.changed[day]:
             for k in range(state.best_counts[day]):
                 kept = state.best_visits[day, k]
-                put(task, state, day, kept[PATIENT], spot_in(kept))
-            reset_weights(task, state, day)
+                put(task, state, day, kept[VISIT], spot_from(kept, SLOT))
+            reset_weights(task.layout, state.grid, day)
             state.changed[day] = False
     state.tally[TARGET] = state.tally[SCORE]
 
@@ -61,25 +64,21 @@ def restore(task: Task, state: State) -> None:
 def set_plan(task: Task, state: State, bookings: Ints) -> None:
     """Take `Booking` rows, in order of day, as the plan in hand. They may overload the unit.
 
-    Where the place is -1 the cheapest place and teams are chosen, and likewise the slot.
+    Where the place is -1 the cheapest place, teams and steps are chosen; likewise the slot.
     """
     for day in range(len(state.counts)):
         while state.counts[day]:
             take(task, state, day, ZERO)
-        reset_weights(task, state, day)
+        reset_weights(task.layout, state.grid, day)
     state.tally[SCORE] = state.tally[STALE] = 0
-    slots = state.load.shape[2]
+    layout, grid = task.layout, state.grid
     for k in range(len(bookings)):
-        row = bookings[k]
-        patient, day = row[_PATIENT], row[_DAY]
-        spot = Spot(row[_SLOT], row[_PLACE], row[_STARTER], row[_FINISHER])
-        shape = task.shape_of[patient]
+        day, spot = bookings[k, _DAY], spot_from(bookings[k], _SPOT)
+        visit = task.first_visit[bookings[k, _PATIENT]] + bookings[k, _OF_COURSE]
+        shape = task.visits[visit, SHAPE]
         if spot.place < 0:
-            set_prices(task, state, day)
-            cost = BLOCKED
-            if spot.slot >= 0:
-                cost, spot = cheapest(task, state.price, day, shape, spot.slot, spot.slot, k + 1)
+            cost, spot = cheapest(layout, grid, day, shape, spot.slot, spot.slot, k + 1)
             if cost >= BLOCKED:
-                cost, spot = cheapest(task, state.price, day, shape, ZERO, slots, k + 1)
-        put(task, state, day, patient, spot)
+                cost, spot = cheapest(layout, grid, day, shape, ZERO, grid.load.shape[2], k + 1)
+        put(task, state, day, visit, spot)
     state.tally[TARGET] = state.tally[SCORE]

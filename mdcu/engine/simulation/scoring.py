@@ -13,8 +13,10 @@ import numpy as np
 from cliniccore.parallel import threaded
 from cliniccore.statistics import Estimate, Moments
 from cliniccore.stopping import Progress
-from mdcu.engine import simulation
+from mdcu.engine.simulation import day as simulation
+from mdcu.engine.simulation.steps import Booked
 from mdcu.problem.appointments import Appointment
+from mdcu.problem.courses import with_visits
 from mdcu.problem.disruptions import Disruptions
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
@@ -32,12 +34,22 @@ def score(
     progress: Progress | None,
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The estimates for the whole plan, and those for each day with its patients."""
-    patients, by_day = {p.patient: p for p in listed.patients}, defaultdict(list)
-    for appointment in sorted(appointments, key=lambda a: a.day):
-        by_day[appointment.day].append(appointment)
+    by_day = defaultdict(list)
+    for a, visit in with_visits(sorted(appointments, key=lambda a: a.day), listed.patients, unit):
+        by_day[a.day].append((a, visit))
+    visits = [visit for booked in by_day.values() for _, visit in booked]
+    chained = any(v.blood_minutes or v.consult_minutes or v.mix_minutes for v in visits)
+    perishable = any(visit.shelf_minutes is not None for visit in visits)
 
-    def run(booked: list[Appointment]) -> Moments:
-        day = simulation.SimulatedDay(unit, patients, booked, disruptions)
+    def estimates(moments: Moments) -> dict[str, Any]:
+        return _estimates(moments) | {
+            "step_delay": _per_patient(moments, simulation.STEP_DELAY) if chained else None,
+            "expired_drugs": moments.estimate(simulation.EXPIRED) if perishable else None,
+        }
+
+    def run(booked: Booked) -> Moments:
+        next_day = by_day.get(booked[0][0].day + 1, [])
+        day = simulation.SimulatedDay(unit, booked, next_day, disruptions)
         return reduce(
             add, (Moments.of(day.measures(b)) for b in day.blocks(sessions, seed, purpose))
         )
@@ -48,21 +60,25 @@ def score(
         if progress:
             progress(len(found) / len(by_day), "simulating")
     days = [
-        {"day": day, "patients": len(booked), **_estimates(moments)}
+        {"day": day, "patients": len(booked), **estimates(moments)}
         for (day, booked), moments in zip(by_day.items(), found, strict=True)
     ]
     # The days are independent, so their covariances add.
     scatter = np.sum([moments.scatter for moments in found], axis=0) / len(found) ** 2
     overall = Moments(sessions, np.mean([moments.mean for moments in found], axis=0), scatter)
-    return _estimates(overall), days
+    return estimates(overall), days
+
+
+def _per_patient(moments: Moments, measure: int) -> Estimate:
+    seen = moments.mean[simulation.SEEN] or 1
+    each, slope = moments.mean[measure] / seen, np.zeros(len(moments.mean))
+    slope[[measure, simulation.SEEN]] = 1 / seen, -each / seen
+    return Estimate(float(each), moments.half_width(slope))
 
 
 def _estimates(moments: Moments) -> dict[str, Any]:
-    seen = moments.mean[simulation.SEEN] or 1
-    wait, slope = moments.mean[simulation.WAIT] / seen, np.zeros(len(moments.mean))
-    slope[[simulation.WAIT, simulation.SEEN]] = 1 / seen, -wait / seen
     return {
-        "wait": Estimate(float(wait), moments.half_width(slope)),
+        "wait": _per_patient(moments, simulation.WAIT),
         "overtime": moments.estimate(simulation.OVERTIME),
         "overtime_risk": moments.estimate(simulation.RAN_OVER),
         "peak_occupancy": moments.estimate(simulation.PEAK_PLACES),

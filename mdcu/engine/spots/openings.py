@@ -1,58 +1,75 @@
-"""Where a treatment can still start, and what stops it where it cannot."""
+"""Where a visit can still start, and what stops it where it cannot."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from mdcu.engine.capacity import Levels, Supply
-from mdcu.engine.shape import COVER, HANDS, Flags, Shape
+from cliniccore.jit import ZERO, Ints, lean
+from mdcu.engine.shape import ACUITY, BEDS, BLOOD, CHAIRS, CONSULT, COVER, EVE, HANDS, MIX, Flags
+from mdcu.engine.spots.layout import Grid, Layout, empty_grid
+from mdcu.engine.spots.prices import allowed_starts, cheapest_priced, price_shape
 
-PLACE, NURSE, WATCH, NOTHING = range(4)  # what can be short, in the order that it is looked for
+# What can be short, in the order that it is looked for.
+TIME, PLACE, NURSE, WATCH, CARE, BLOOD_STAFF, ONCOLOGIST, MIXER, NOTHING = range(9)
+
+
+@lean
+def _mark(layout: Layout, grid: Grid, shapes: Ints, found: Flags) -> None:
+    """``found`` is by shape, day and slot. If it has only one slot, that stands for any."""
+    for k in range(len(shapes)):
+        for day in range(found.shape[1]):
+            first, last = allowed_starts(layout, shapes[k], day, ZERO, layout.capacity.shape[2])
+            price_shape(layout, grid, day, shapes[k], first, last)
+            while first <= last:
+                cost, spot = cheapest_priced(layout, grid, day, shapes[k], first, last, ZERO)
+                if not cost:
+                    found[k, day, min(spot.slot, found.shape[2] - 1)] = True
+                first = last + 1 if cost or found.shape[2] == 1 else spot.slot + 1
 
 
 class Openings:
-    """The starts that some capacity allows on some days."""
+    """The starts that a layout's capacity allows, beside what a grid holds. Shapes are numbers."""
 
-    def __init__(self, supply: Supply, capacity: Levels, days: Sequence[int]) -> None:
-        self._supply, self._days = supply, list(days)
-        full = (capacity[self._days] <= 0).cumsum(axis=-1, dtype=np.int16)
-        self._full_before = np.insert(full, 0, 0, axis=-1)
+    def __init__(self, layout: Layout, grid: Grid | None = None) -> None:
+        self._layout, self._grid = layout, grid or empty_grid(layout)
 
-    def starts(self, shape: Shape) -> Flags:
-        """By day and slot, whether the treatment can start there."""
-        *_, possible = self._narrowing(shape)
-        return possible
+    def starts(self, shape: int) -> Flags:
+        """By day and slot, whether the visit can start there."""
+        return self._found([shape], self._layout.capacity.shape[2], self._grid)[0]
 
-    def shortage(self, shape: Shape) -> np.ndarray:
-        """By day, the first thing that is short."""
-        return np.sum([possible.any(axis=1) for possible in self._narrowing(shape)], axis=0)
+    def days(self, shapes: Sequence[int]) -> Flags:
+        """By shape and day, whether the visit can start at all."""
+        return self._found(shapes, 1, self._grid)[..., 0]
 
-    def _narrowing(self, shape: Shape) -> Iterator[Flags]:
-        """The starts with a place; of these, those with nurses; of these, those watched."""
-        supply, count = self._supply, max(self._supply.slots - shape.length + 1, 0)
-        infuses, finishes = shape.setup, shape.setup + shape.infusion
+    def shortage(self, shapes: Sequence[int]) -> Ints:
+        """By shape and day, the first thing that is short. Rows that weigh nothing are ignored."""
+        layout, teams = self._layout, self._layout.teams
+        hands, watch, care = (range(HANDS + k * teams, HANDS + (k + 1) * teams) for k in range(3))
+        stages = [
+            [],
+            [BEDS, CHAIRS],
+            hands,
+            [COVER, *watch],
+            [ACUITY, *care],
+            [BLOOD],
+            [CONSULT],
+            [MIX, EVE],
+        ]
+        grid = empty_grid(layout)._replace(load=self._grid.load)
+        weights = grid.weight.copy()
+        grid.weight[:] = 0
+        passed = np.zeros((len(shapes), len(grid.load)), np.int64)
+        free = np.ones(passed.shape, bool)
+        for stage, rows in enumerate(stages):
+            used = sorted({*rows} & {*layout.priced[:, 0].tolist()})
+            if used or stage == TIME:
+                grid.weight[:, used], grid.stale[:, used] = weights[:, used], True
+                left = np.flatnonzero(free.any(axis=1))
+                free[left] = self._found(np.array(shapes)[left], 1, grid)[..., 0]
+            passed += free
+        return passed
 
-        def clear(rows: slice | list[int], begin: int, end: int) -> Flags:
-            before = self._full_before[:, rows]
-            return before[..., end : end + count] == before[..., begin : begin + count]
-
-        if not count:
-            yield np.zeros((len(self._days), 0), bool)
-            return
-        possible = np.asarray(clear(list(shape.place_rows), 0, shape.length).any(axis=1))
-        if shape != shape.untimed:
-            possible &= shape.allows(self._days, count)
-        yield possible
-        if not possible.any():
-            return
-        hands, able = slice(HANDS, HANDS + supply.teams), supply.able(shape.skills)[self._days]
-        starter = clear(hands, 0, infuses) & able[..., None]
-        finisher = clear(hands, finishes, shape.length) & able[..., None]
-        if supply.unit.same_nurse:
-            starter = finisher = starter & finisher
-        possible = possible & starter.any(axis=1) & finisher.any(axis=1)
-        yield possible
-        if supply.watching:
-            watcher = starter & clear(slice(hands.stop, None), infuses, finishes)
-            possible = possible & watcher.any(axis=1)
-        yield possible & clear([COVER], infuses, finishes)[:, 0]
+    def _found(self, shapes: Sequence[int] | Ints, slots: int, grid: Grid) -> Flags:
+        found = np.zeros((len(shapes), len(grid.load), slots), bool)
+        _mark(self._layout, grid, np.array(shapes, np.int64), found)
+        return found

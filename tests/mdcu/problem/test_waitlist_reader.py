@@ -35,8 +35,9 @@ def test_obvious_headings_are_understood_with_a_notice():
         ("Next dose due", "1/3/2027", "due"),
         ("Ready", MONDAY, "earliest"),
         ("Not before", "2027-03-01", "earliest"),
-        ("Not before", "10:00", None),
-        ("Finish by", "15:00", None),
+        ("Arrives no earlier than", "10:00", "not_before"),
+        ("Has to be out by", "15:00", "finish_by"),
+        ("Not after", "15:00", None),
         ("Unavailable", "Tuesdays", None),
         ("Needs bed", "Y", "place"),
     ],
@@ -124,8 +125,10 @@ def test_a_time_of_day_binds_on_its_own_day_only():
         starts(first, second)
     with pytest.raises(InputError, match="type-milp cannot honour earliest"):
         starts(Patient("a", 60, earliest=late), method="type-milp")
-    with pytest.raises(InputError, match="a course cannot be held to the time of day"):
-        starts(Patient("a", 60, due=2, due_time="09:00", visits=2, gap_days=1))
+    # Only the first visit of a course is held to it: the second may follow b on the due day.
+    course = Patient("a", 60, due=2, due_time="09:00", visits=2, gap_days=1)
+    other = Patient("b", 60, earliest=2, due=2, due_time="08:00")
+    assert len(starts(course, other)) == 3
 
 
 def test_a_plans_timestamps_give_or_confirm_its_days():

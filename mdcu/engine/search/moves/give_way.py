@@ -9,13 +9,13 @@ If that leaves less than the best plan, the search goes back to the best plan.
 import numpy as np
 
 from cliniccore.jit import inlined, inner
-from mdcu.engine.search.arrays import BEST, NOBODY, PATIENT, REPRIEVES, SCORE, TARGET, State, Task
-from mdcu.engine.search.chance import below, one_in
+from mdcu.engine.search.arrays import BEST, NOBODY, REPRIEVES, SCORE, TARGET, State, Task
 from mdcu.engine.search.clashes import random_clash
 from mdcu.engine.search.moves.force_in import force_in
-from mdcu.engine.search.prices import reset_weights
-from mdcu.engine.search.visits import unbook
+from mdcu.engine.search.visits import patient_at, unbook
 from mdcu.engine.search.whole_plans import falls_short, restore
+from mdcu.engine.spots.chance import below, one_in
+from mdcu.engine.spots.prices import reset_weights
 
 _CANDIDATES = 6  # patients who are looked at before one is dropped
 _DROP_ONE_IN = 3  # when replanning; the other times, one more patient may be moved instead
@@ -30,7 +30,7 @@ def give_way(task: Task, state: State, rng: np.random.Generator) -> None:
         tally[TARGET] -= task.home_bonus
         return
     victim = _least_worth(task, state, rng)
-    reset_weights(task, state, state.first_day[victim])
+    reset_weights(task.layout, state.grid, state.first_day[victim])
     unbook(task, state, victim)
     needed = 0 < task.due_weight / 2 < task.value[victim] and tally[SCORE] < tally[BEST]
     tally[REPRIEVES] = tally[REPRIEVES] + 1 if needed else 0
@@ -47,10 +47,10 @@ def _least_worth(task: Task, state: State, rng: np.random.Generator) -> int:
     least, victim, day = np.inf, NOBODY, 0
     for attempt in range(2 * _CANDIDATES):
         if attempt < _CANDIDATES:
-            day, _, _, k = random_clash(task, state, rng)
+            _, _, _, day, k = random_clash(task, state, rng)
         else:
             k = below(rng, state.counts[day])
-        patient = state.visits[day, k, PATIENT]
+        patient = patient_at(task, state, day, k)
         if task.value[patient] < least:
             least, victim = task.value[patient], patient
         if attempt >= _CANDIDATES - 1 and (not task.due_weight or least < task.due_weight / 2):

@@ -12,18 +12,18 @@ from mdcu.engine.search.arrays import (
     HOME_DAY,
     HOME_SLOT,
     NOBODY,
-    PATIENT,
     SCORE,
+    SHAPE,
     TARGET,
     TOLERANCE,
     State,
     Task,
 )
-from mdcu.engine.search.chance import below, one_in
 from mdcu.engine.search.moves.force_in import force_in
 from mdcu.engine.search.offers import best_offer, best_waiting
-from mdcu.engine.search.visits import put, spot_of, take, unbook, visits_of
+from mdcu.engine.search.visits import patient_at, put, spot_of, take, unbook, visits_of
 from mdcu.engine.search.whole_plans import restore
+from mdcu.engine.spots.chance import below, one_in
 
 _SETTLE_ONE_IN = 4  # of the moves; when replanning, all try it
 _ADD_ONE_IN = 4  # when days waited count, and trades matter more; otherwise, all try it
@@ -48,9 +48,9 @@ def raise_score(task: Task, state: State, rng: np.random.Generator) -> None:
 @inlined
 def _add(task: Task, state: State, day: int, rng: np.random.Generator) -> bool:
     offer = best_offer(task, state, day, -ONE, task.step / 2, rng)
-    if offer.patient != NOBODY:
-        put(task, state, day, offer.patient, offer.spot)
-    return offer.patient != NOBODY
+    if offer.visit != NOBODY:
+        put(task, state, day, offer.visit, offer.spot)
+    return offer.visit != NOBODY
 
 
 @inlined
@@ -59,17 +59,18 @@ def _trade(
 ) -> None:
     """Take a single visit from one day, and put one that reaches the ``goal`` on another."""
     k = below(rng, state.counts[source])
-    if visits_of(task, state.visits[source, k, PATIENT]) > 1:
+    patient = patient_at(task, state, source, k)
+    if visits_of(task, patient) > 1:
         return
-    patient, spot = take(task, state, source, k)
-    offer = best_offer(task, state, day, patient, goal - state.tally[SCORE], rng)
-    if offer.patient != NOBODY:
-        put(task, state, day, offer.patient, offer.spot)
+    visit, spot = take(task, state, source, k)
+    offer = best_offer(task, state, day, visit, goal - state.tally[SCORE], rng)
+    if offer.visit != NOBODY:
+        put(task, state, day, offer.visit, offer.spot)
         return
     if not task.home_bonus:  # a like patient with fewer days frees a flexible one for later
-        patient = best_waiting(task, state, task.shape_of[patient], source)
+        patient = best_waiting(task, state, task.visits[visit, SHAPE], source)
     if patient != NOBODY:
-        put(task, state, source, patient, spot)
+        put(task, state, source, task.first_visit[patient], spot)
 
 
 @inlined
@@ -94,7 +95,7 @@ def _unsettled(task: Task, state: State, rng: np.random.Generator) -> int:
             day, slot = task.visits[visit, HOME_DAY], task.visits[visit, HOME_SLOT]
             at_home = day < 0
             for j in range(0 if at_home else state.counts[day]):
-                if state.visits[day, j, PATIENT] == patient:
+                if patient_at(task, state, day, j) == patient:
                     at_home = spot_of(state, day, j).slot == slot
             if not at_home:
                 return patient

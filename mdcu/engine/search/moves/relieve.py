@@ -11,13 +11,35 @@ A slot that stays overloaded grows in weight, which pushes later moves off it.
 import numpy as np
 
 from cliniccore.jit import inlined, inner
-from mdcu.engine.search.arrays import BLOCKED, BOOKED, NOBODY, SCORE, TARGET, TOLERANCE, State, Task
-from mdcu.engine.search.chance import below, new_draw, one_in
+from mdcu.engine.search.arrays import (
+    BOOKED,
+    LEEWAY,
+    NEVER,
+    NOBODY,
+    PATIENT,
+    SCORE,
+    SHAPE,
+    TARGET,
+    TOLERANCE,
+    State,
+    Task,
+)
 from mdcu.engine.search.clashes import Clash, random_clash
 from mdcu.engine.search.moves.force_in import force_in
 from mdcu.engine.search.offers import Offer, best_offer, spot_for
-from mdcu.engine.search.prices import cost_of, set_prices
-from mdcu.engine.search.visits import Spot, put, take, unbook, visits_of
+from mdcu.engine.search.visits import (
+    follows,
+    has_room,
+    may_stop,
+    put,
+    take,
+    unbook,
+    visits_of,
+    worth,
+)
+from mdcu.engine.spots.chance import below, new_draw, one_in
+from mdcu.engine.spots.layout import BLOCKED
+from mdcu.engine.spots.loads import cost_of
 
 _OTHER_DAY_ONE_IN = 4  # of the moves that find nothing better on their own day
 _NEW_DAYS_ONE_IN = 200  # of the moves of a course's visit
@@ -27,64 +49,64 @@ _GROWTH = 2  # a weight grows with a chance of this, over the visits that use it
 @inner
 def relieve(task: Task, state: State, rng: np.random.Generator) -> None:
     clash = random_clash(task, state, rng)
-    patient, spot = take(task, state, clash.day, clash.visit)
+    visit, spot = take(task, state, clash.day, clash.visit)
+    patient, shape = task.visits[visit, PATIENT], task.visits[visit, SHAPE]
     need = state.tally[TARGET] - state.tally[SCORE] - TOLERANCE
+    was = Offer(cost_of(task.layout, state.grid, clash.day, shape, spot), visit, spot)
     if visits_of(task, patient) == 1:
         if need >= 0 or state.tally[BOOKED] < task.least_patients:  # else it stays out
-            _shift_or_replace(task, state, clash, patient, spot, need, rng)
+            _shift_or_replace(task, state, clash, was, need, rng)
     elif not task.home_bonus and one_in(rng, _NEW_DAYS_ONE_IN):
         _move_course(task, state, patient, rng)
     else:
-        _shift_visit_of_course(task, state, clash, patient, spot, need, rng)
+        comes_back = 0 if state.placed[patient] else worth(task, patient, clash.day)
+        _shift_visit_of_course(task, state, clash, was, need - comes_back, rng)
 
 
 @inlined
 def _shift_or_replace(
-    task: Task,
-    state: State,
-    clash: Clash,
-    patient: int,
-    spot: Spot,
-    need: float,
-    rng: np.random.Generator,
+    task: Task, state: State, clash: Clash, was: Offer, need: float, rng: np.random.Generator
 ) -> None:
-    best = best_offer(task, state, clash.day, patient, need, rng)
-    was = Offer(cost_of(task, state.price, task.shape_of[patient], spot), patient, spot)
+    best = best_offer(task, state, clash.day, was.visit, need, rng)
     stuck = best.cost >= was.cost and len(state.counts) > 1
     if stuck and one_in(rng, _OTHER_DAY_ONE_IN):
-        dearest = min(best.cost - 1, was.cost)
-        if _put_on_other_day(task, state, patient, need, dearest, rng):
+        day = below(rng, len(state.counts))
+        offer = best_offer(task, state, day, was.visit, need, rng)
+        if offer.cost <= min(best.cost - 1, was.cost):
+            put(task, state, day, offer.visit, offer.spot)
             return
     _put_best(task, state, clash, best, was, rng)
 
 
 @inlined
-def _put_on_other_day(
-    task: Task, state: State, patient: int, need: float, dearest: int, rng: np.random.Generator
-) -> bool:
-    day = below(rng, len(state.counts))
-    offer = best_offer(task, state, day, patient, need, rng)
-    if offer.cost <= dearest:
-        put(task, state, day, offer.patient, offer.spot)
-    return offer.cost <= dearest
+def _shift_visit_of_course(
+    task: Task, state: State, clash: Clash, was: Offer, need: float, rng: np.random.Generator
+) -> None:
+    """Its day is fixed by the other visits, but for its leeway."""
+    cost, better = spot_for(task, state, clash.day, was.visit, need, new_draw(rng))
+    leeway = task.visits[was.visit, LEEWAY]
+    if leeway and cost >= was.cost and one_in(rng, _OTHER_DAY_ONE_IN):
+        day = clash.day + (1 + below(rng, leeway)) * (2 * below(rng, 2) - 1)
+        if _keeps_course(task, state, was.visit, day) and has_room(state, day):
+            elsewhere, spot = spot_for(task, state, day, was.visit, need, new_draw(rng))
+            if elsewhere < was.cost:
+                put(task, state, day, was.visit, spot)
+                return
+    best = Offer(cost, was.visit if cost < BLOCKED else NOBODY, better)
+    _put_best(task, state, clash, best, was, rng)
 
 
 @inlined
-def _shift_visit_of_course(
-    task: Task,
-    state: State,
-    clash: Clash,
-    patient: int,
-    spot: Spot,
-    need: float,
-    rng: np.random.Generator,
-) -> None:
-    """Its day is fixed by the other visits."""
-    set_prices(task, state, clash.day)
-    cost, better = spot_for(task, state, clash.day, patient, need, new_draw(rng))
-    best = Offer(cost, patient if cost < BLOCKED else NOBODY, better)
-    was = Offer(cost_of(task, state.price, task.shape_of[patient], spot), patient, spot)
-    _put_best(task, state, clash, best, was, rng)
+def _keeps_course(task: Task, state: State, visit: int, day: int) -> bool:
+    """Whether a later visit may go to this day, with its neighbours staying where they are."""
+    if not follows(task, visit, state.day_of[visit - 1], day):
+        return False
+    if visit + 1 == task.first_visit[task.visits[visit, PATIENT] + 1]:
+        return True
+    after = state.day_of[visit + 1]
+    return (
+        may_stop(task, visit + 1, day) if after == NEVER else follows(task, visit + 1, day, after)
+    )
 
 
 @inlined
@@ -98,8 +120,9 @@ def _put_best(
     task: Task, state: State, clash: Clash, best: Offer, was: Offer, rng: np.random.Generator
 ) -> None:
     """Put the best offer, even if it is worse; or, with none, put the visit back."""
-    day, row, time, _ = clash
-    if best.cost >= was.cost and below(rng, state.load[day, row, time] + 1) < _GROWTH:
-        state.weight[day, row, time] += 1
-    chosen = was if best.patient == NOBODY else best
-    put(task, state, day, chosen.patient, chosen.spot)
+    grid, (busy_day, row, time, day, _) = state.grid, clash
+    if best.cost >= was.cost and below(rng, grid.load[busy_day, row, time] + 1) < _GROWTH:
+        grid.weight[busy_day, row, time] += 1
+        grid.stale[busy_day, row] = True
+    chosen = was if best.visit == NOBODY else best
+    put(task, state, day, chosen.visit, chosen.spot)

@@ -1,0 +1,1 @@
+"""A plan on days that go wrong, described to the simulation kernel."""
