@@ -17,7 +17,8 @@ import mdcu
 from cliniccore.clock import format_clock
 from mdcu.methods.warm_up import compile_kernels
 
-CASES = ("plain", "rostered", "lengths", "everything")
+CASES = ("plain", "rostered", "lengths", "everything", "chains")
+REGIMENS = 24
 
 
 def roster(nurses: int) -> list[mdcu.Shift]:
@@ -38,6 +39,57 @@ def roster(nurses: int) -> list[mdcu.Shift]:
     return shifts
 
 
+def regimens(rng: np.random.Generator) -> list[mdcu.RegimenDay]:
+    """Weekly to four-weekly cycles, some with a shorter second day. Longer drugs need more."""
+    days = []
+    for k in range(REGIMENS):
+        minutes, cycle = int(rng.choice(np.arange(30, 300, 15))), (7, 14, 21, 28)[k % 4]
+        treatments = [(1, minutes), (8, max(minutes // 30 * 15, 30))][: 1 + (k % 4 == 2)]
+        days += [
+            mdcu.RegimenDay(
+                regimen=f"R{k}",
+                day=day,
+                cycle_days=cycle,
+                cycles=6,
+                infusion_minutes=length,
+                setup_minutes=10 + 5 * (length // 100),
+                finish_minutes=10,
+                mix_minutes=10 + 5 * (length // 90),
+                mix_ahead=k % 3 == 0,
+                acuity=1 + length // 100,
+                tolerance_days=k % 3,
+            )
+            for day, length in treatments
+        ]
+    return days
+
+
+def with_chains(
+    unit: mdcu.Unit, patients: list[mdcu.Patient], rng: np.random.Generator
+) -> tuple[mdcu.Unit, list[mdcu.Patient]]:
+    """A fifth are on regimens, all have a drug and an acuity, and a quarter have a window."""
+    pharmacy = mdcu.Pharmacy(mixers=5, opens="07:30", closes="16:30")
+    unit = unit.replace(
+        pharmacy=pharmacy, regimens=regimens(rng), open_ended=True, acuity_per_nurse=9
+    )
+    windows: list[dict[str, Any]] = [
+        {"not_before": "10:00"},
+        {"not_before": "12:00"},
+        {"finish_by": "15:00"},
+    ]
+    changed = []
+    for k, p in enumerate(patients):
+        own = replace(p, mix_minutes=int(rng.choice([10, 15, 20])), acuity=int(rng.integers(1, 4)))
+        if k % 10 in (4, 5):
+            own = mdcu.Patient(p.patient, regimen=f"R{rng.integers(REGIMENS)}")
+        if k % 20 == 4:  # or an overloaded unit would begin every course in the last week
+            own = replace(own, due=int(rng.integers(5, 20)))
+        if rng.random() < 0.25 and (own.infusion_minutes or 0) <= 240:
+            own = replace(own, **windows[rng.integers(len(windows))])
+        changed.append(own)
+    return unit, changed
+
+
 def case(name: str, same_nurse: bool, times: int = 1) -> tuple[mdcu.Unit, list[mdcu.Patient]]:
     """One of `CASES`, with its patients and days multiplied."""
     unit, listed = mdcu.generate("real")
@@ -45,12 +97,12 @@ def case(name: str, same_nurse: bool, times: int = 1) -> tuple[mdcu.Unit, list[m
     patients = [
         replace(p, patient=f"{p.patient}-{k}") for k in range(times) for p in listed.patients
     ]
-    if name in ("lengths", "everything"):
+    if name in ("lengths", "everything", "chains"):
         lengths = np.arange(15, 365, 5)  # seventy, the shorter ones commoner
         shares = 1 / (lengths + 40)
         for k, minutes in enumerate(rng.choice(lengths, len(patients), p=shares / shares.sum())):
             patients[k] = mdcu.Patient(patients[k].patient, minutes, 10 + 5 * (minutes // 100), 10)
-    if name in ("rostered", "everything"):
+    if name in ("rostered", "everything", "chains"):
         unit = unit.replace(
             start_date=dt.date(2027, 1, 4),
             days=28 * times,
@@ -70,7 +122,7 @@ def case(name: str, same_nurse: bool, times: int = 1) -> tuple[mdcu.Unit, list[m
             long = p.infusion_minutes or 0
             needs = {"place": "bed" if long > 320 else None, "skills": "chemo" * bool(long > 200)}
             patients[k] = replace(p, **course, **needs)  # type: ignore[arg-type]
-    return unit, patients
+    return with_chains(unit, patients, rng) if name == "chains" else (unit, patients)
 
 
 def measure(name: str, same_nurse: bool, method: str, limit: float, times: int) -> str:

@@ -34,6 +34,7 @@ _LONG_MOVES, _LONG_PATIENCE = 1_000_000, 50_000
 _REPLANNING_PATIENCE = 200  # few visits may move, so the search soon runs out of ideas
 # Waiting is weighed by a rough penalty, so its last thousandth is not worth a user's time.
 _WAITING_GAP = 1e-3
+_SLOW_SHARE = 0.9  # of the time left, for mending the rounded LP of a large problem
 _NEAR_MISS = 3  # patients below the bound
 
 
@@ -151,11 +152,13 @@ class _Search:
         self.board.run(moves, patience, self.aim, self.run.deadline)
         self.run.report(f"{self.board.patients:,} patients")
 
-    def mend(self, bookings: list[Booking]) -> None:
+    def mend(self, bookings: list[Booking], *, slowly: bool = False) -> None:
         """Make these valid, losing as little as there is time to."""
         days, board = len(day_by_day(self.goal.instance)), self.board
         board.offer(bookings)
         patience = _REPLANNING_PATIENCE if self.goal.homes else _QUICK_PATIENCE
+        if slowly:
+            board.repair_slowly(self.run.deadline.share(_SLOW_SHARE))
         while board.overloaded and not self.run.deadline.passed:
             board.repair(patience, self.run.deadline.share(0.4))
             patience = patience // 4 + 1
@@ -164,15 +167,18 @@ class _Search:
         self._search(_QUICK_MOVES * min(days, 5), _QUICK_PATIENCE)
 
     def relax(self) -> None:
-        solved = None
-        for merged in _groups(self.goal, self.run.deadline):
+        solved, levels = None, _groups(self.goal, self.run.deadline)
+        for merged in levels:
             if relaxed := _relaxation(self.goal, *merged, self.run.share(0.4 if solved else 0.7)):
                 solved = relaxed[0]
                 self._tighten(relaxed[1])
+                all_may_fit = not self.goal.day_cost and self.bound > sum(self.goal.values) - 1e-4
+                if all_may_fit and merged is not levels[-1] and not self.done:
+                    self.mend(deal_out(solved))  # which may spare the finer model
             if self.done:
                 return
-        if solved:
-            self.mend(deal_out(solved))
+        if solved:  # if no MILP can follow, this is the one chance
+            self.mend(deal_out(solved), slowly=not self._worth_trying(self.variables))
 
     def _worth_trying(self, variables: int) -> bool:
         budget = self.run.deadline.remaining * _MILP_VARIABLES_PER_SECOND

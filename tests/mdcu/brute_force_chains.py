@@ -152,7 +152,7 @@ class Oracle:
             self._ways[p, k, day] = found
         return self._ways[p, k, day]
 
-    def _fits(self, uses, used=Counter()):
+    def _fits(self, uses, used):
         return all(used[cell] + amount <= self.limit[cell] for cell, amount in uses.items())
 
     def _place(self, visits, used):

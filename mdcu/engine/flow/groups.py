@@ -10,17 +10,17 @@ from mdcu.engine.shape import ALL_DAY, ANY_NURSE, ANY_TIME, HANDS, Shape
 
 Groups = Sequence[Sequence[int]]
 # How much of a shape is left out of its starts; each level leaves out what those before it do.
-SHARP, NO_TIMES, NO_ACUITY, NO_STEPS, NO_CREW = range(5)
+SHARP, NO_TIMES, NO_STEPS, NO_ACUITY, NO_CREW = range(5)
 
 
 def blurred(shape: Shape, blur: int) -> Shape:
     """The shape without some of its needs, so that more visits are counted together."""
     if blur >= NO_TIMES:
         shape = shape._replace(not_before=ANY_TIME, not_after=ANY_TIME, window=ALL_DAY, shelf=None)
-    if blur >= NO_ACUITY:
-        shape = shape._replace(acuity=0, mix=shape.mix * (not shape.ahead), ahead=False)
     if blur >= NO_STEPS:
-        shape = shape._replace(blood=0, consult=0, mix=0, nurse=ANY_NURSE)
+        shape = shape._replace(blood=0, consult=0, mix=0, ahead=False)
+    if blur >= NO_ACUITY:
+        shape = shape._replace(acuity=0, nurse=ANY_NURSE)
     return shape._replace(skills=frozenset(), checks=(), place=None) if blur >= NO_CREW else shape
 
 

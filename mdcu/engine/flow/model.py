@@ -16,7 +16,7 @@ from cliniccore.stopping import Deadline, OutOfTime
 from mdcu.engine import footprint
 from mdcu.engine.capacity import Booking
 from mdcu.engine.flow.demand import Demand
-from mdcu.engine.flow.groups import NO_ACUITY, SHARP, Groups, blurred
+from mdcu.engine.flow.groups import NO_STEPS, SHARP, Groups, blurred
 from mdcu.engine.flow.resources import Choices, exact_spans, pooled_limits, pooled_uses
 from mdcu.engine.flow.steps import Spans, add_exact_steps, add_pooled_steps
 from mdcu.engine.flow.stocks import never_over, never_short
@@ -55,7 +55,7 @@ class FlowModel:
             self._starts[c, g].append((slot, x))
         self._add_exact() if exact else self._add_pooled()
         self._link_starts_to_visits()
-        if blur >= NO_ACUITY:
+        if blur >= NO_STEPS:
             self._add_totals()
         self._add_homes()
 

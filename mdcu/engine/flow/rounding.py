@@ -14,7 +14,8 @@ from mdcu.engine.footprint import FIRST_START, LAST_START
 from mdcu.engine.instance import Need
 from mdcu.engine.shape import COVER
 
-_MOST_LEAN = 0.49  # of a visit: a fuller day is passed over, but only to break a near tie
+_ROUNDING = 1e-4
+_MOST_LEAN = 1.0  # visits of one core, by which a fuller day may be passed over
 
 
 class _Chosen(NamedTuple):
@@ -44,13 +45,16 @@ def deal_out(solved: FlowModel) -> list[Booking]:
         turns[-1 if len(one.cores) > 1 else one.cores[0]].append(one)
     excess, coming = np.zeros(days), defaultdict(list)  # slots dealt to each day beyond its share
     for c in [-1, *np.argsort(-lengths, kind="stable").tolist()]:
-        lean = np.clip(excess / lengths[c], -_MOST_LEAN, _MOST_LEAN)
+        lean = np.clip((excess - excess[sizes > 0].mean()) / lengths[c], -_MOST_LEAN, _MOST_LEAN)
         for patient, cores, calendars in turns[c]:
             best = calendars[(owed[cores, calendars] - lean[calendars]).mean(axis=1).argmax()]
             owed[cores, best] -= 1
             for k, (core, day) in enumerate(zip(cores.tolist(), best.tolist(), strict=True)):
                 coming[core, day].append(Booking(patient, day, -1, -1, visit=k))
-        excess -= owed[c] * lengths[c] * (c >= 0)
+        if c >= 0:
+            excess -= owed[c] * lengths[c]
+        else:  # where courses took more than a core's share, every other core must make room
+            excess, owed = np.maximum(-owed, 0).T @ lengths, np.maximum(owed, 0)
     return [
         b
         for (c, day), own in coming.items()
@@ -85,20 +89,25 @@ def _chosen(solved: FlowModel) -> list[_Chosen]:
             days[0]: table for table in map(np.array, alike.values()) for days in table.tolist()
         }
 
-    carried: dict[object, float] = defaultdict(lambda: 0.5)
+    # Fractions are carried from pool to pool: of a patient, and of a start in each group.
+    carried: dict[bytes, float] = defaultdict(lambda: 0.5)
+    owed: dict[bytes, Floats] = defaultdict(lambda: np.zeros(instance.unit.days))
     for c, pool in enumerate(solved.demand.pools):
         cores = np.array([solved.core_of[j] for j in instance.courses[pool.need.course]])
-        waiting, key = iter(pool.patients), cores.tobytes()
-        for k, day in reversed(list(enumerate(pool.days))):
-            carried[key] += solved.model.booked[c, k].value or 0
-            count = math.floor(carried[key] + 1e-4)
-            carried[key] -= count
-            for _, patient in zip(range(count), waiting, strict=False):
-                own = routes(instance.needs[patient])
-                like = (
-                    day
-                    if day in own
-                    else next(d for d in own if solved.group_of[d] == solved.group_of[day])
-                )
-                chosen.append(_Chosen(patient, cores[: own[like].shape[1]], own[like]))
+        amounts = np.array([solved.model.booked[c, k].value or 0 for k in range(len(pool.days))])
+        key, single = cores.tobytes(), pool.need.visits == 1
+        starts = np.array([solved.group_of[day] if single else day for day in pool.days])
+        carried[key] += amounts.sum()
+        owed[key][starts] += amounts
+        for patient in pool.patients[: math.floor(carried[key] + _ROUNDING)]:
+            k = int(np.where(amounts > _ROUNDING, owed[key][starts], -np.inf).argmax())
+            carried[key] -= 1
+            owed[key][starts[k]] -= 1
+            own, day = routes(instance.needs[patient]), pool.days[k]
+            like = (
+                day
+                if day in own
+                else next(d for d in own if solved.group_of[d] == solved.group_of[day])
+            )
+            chosen.append(_Chosen(patient, cores[: own[like].shape[1]], own[like]))
     return chosen

@@ -17,8 +17,9 @@ COLUMNS = 8
 # may vary by the leeway. DAYS is a row of Task.days. A home is where the visit was already booked.
 PATIENT, SHAPE, OFFSET, GAP, LEEWAY, DAYS, HOME_DAY, HOME_SLOT = range(8)
 # State.tally: the score in hand, the one that moves must keep, and the best; the patients booked;
-# the moves since the last change of tack; the overload; and the reprieves in a row.
-SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD, REPRIEVES = range(7)
+# the moves since the last change of tack; the overload; the reprieves in a row; and whether the
+# weights are kept through a change of tack.
+SCORE, TARGET, BEST, BOOKED, STALE, OVERLOAD, REPRIEVES, STEADY = range(8)
 NOBODY = NEVER = -1
 TOLERANCE = 1e-6  # scores that differ by less are equal
 _SPARE_ROOM = 16
@@ -37,7 +38,7 @@ class Task(NamedTuple):
     bit_of: Ints
     patient_of: Ints
     first_word: Ints  # by shape
-    eligible: Ints  # by day, the bits of single visits that may be then
+    eligible: Ints  # by day, the bits of patients whose only visit in the plan may be then
     awkward: Ints  # patients who are due, on a course, or already booked
     day_cost: float
     home_bonus: float
@@ -104,7 +105,7 @@ def task_of(goal: Goal) -> Task:
     patient_of = np.full(64 * first_word[-1], -1, np.int64)
     patient_of[bit_of] = np.arange(len(order))
     eligible = np.zeros((instance.unit.days, len(patient_of)), bool)
-    eligible[:, bit_of] = first_days.T & (lengths == 1)
+    eligible[:, bit_of] = first_days.T & _alone(instance, visits, first_visit)
     return Task(
         layout=instance.layout,
         value=value,
@@ -126,6 +127,13 @@ def task_of(goal: Goal) -> Task:
     )
 
 
+def _alone(instance: Instance, visits: Ints, first_visit: Ints) -> Flags:
+    """By day and patient, whether a first visit then would be the only one in the plan."""
+    single, days = np.diff(first_visit) == 1, np.arange(instance.unit.days)[:, None]
+    second = visits[np.where(single, 0, first_visit[:-1] + 1), GAP]
+    return single | (instance.unit.open_ended & (days + second >= len(days)))
+
+
 def _words(bits: Flags) -> Ints:
     return np.packbits(bits, axis=-1, bitorder="little").view("<i8")
 
@@ -135,7 +143,7 @@ def empty_state(task: Task, least_room: int = 0) -> State:
     days, places = len(capacity), int(capacity[:, :COVER].sum(axis=1).max())
     most = places * (capacity.shape[2] // task.layout.facts[:, LENGTH].min())
     room = min(max(most, least_room) + _SPARE_ROOM, patients + 1)
-    tally = np.zeros(REPRIEVES + 1)
+    tally = np.zeros(STEADY + 1)
     tally[BEST] = -np.inf
 
     def zeros(*shape: int) -> Ints:

@@ -22,6 +22,7 @@ from mdcu.engine.search.arrays import (
     OVERLOAD,
     PATIENT,
     SLOT,
+    STEADY,
     TOLERANCE,
     VISIT,
     empty_state,
@@ -29,9 +30,12 @@ from mdcu.engine.search.arrays import (
 )
 from mdcu.engine.search.lifting import LIFTED_COLUMNS
 from mdcu.engine.search.unease import unease_of
+from mdcu.engine.spots.layout import BLOCKED
 
 _MOVES_BETWEEN_CLOCK_CHECKS = 2000
-_SETTLING_PATIENCE = 8
+_SETTLING_PATIENCE, _NEVER = 8, 10**12
+_STEADY_WEIGHT, _LEAST_SLOW_PATIENCE = 20, 500
+_OVERLOAD_OF_ONE = 12  # about what goes with each patient who is dropped from a tight plan
 _LEVELLING_MOVES = 200  # between looks at the clock
 _QUIET_ROUNDS = 10  # of one move for each visit
 _TIE_BREAK = 1e-6
@@ -98,6 +102,27 @@ class Board:
             squeeze.search(self._task, self._state, moves, patience, -np.inf, self._rng)
         if not self.overloaded:
             whole_plans.record(self._task, self._state)
+
+    def repair_slowly(self, deadline: Deadline) -> None:
+        """Like `repair`, but drop patients only as fast as will clear the overload in time.
+
+        The weights begin high, so that each rise is gentle, and are kept from here on.
+        """
+        state, weight, made = self._state, self._state.grid.weight, 0
+        weight[weight < BLOCKED] = _STEADY_WEIGHT
+        state.grid.stale[:], state.tally[STEADY] = True, 1
+        while self.overloaded and not deadline.passed:
+            moves_left = made / deadline.elapsed * deadline.remaining if made else np.inf
+            patience = int(min(moves_left / (state.tally[OVERLOAD] / _OVERLOAD_OF_ONE + 1), _NEVER))
+            squeeze.search(
+                self._task,
+                state,
+                _MOVES_BETWEEN_CLOCK_CHECKS,
+                max(patience, _LEAST_SLOW_PATIENCE),
+                -np.inf,
+                self._rng,
+            )
+            made += _MOVES_BETWEEN_CLOCK_CHECKS
 
     def settle(self) -> None:
         """Make the plan in hand valid at once, by dropping patients."""

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cliniccore.jit import ZERO, inner
-from mdcu.engine.search.arrays import OVERLOAD, SHAPE, SLOT, VISIT, State, Task
+from mdcu.engine.search.arrays import FINISHER, OVERLOAD, SHAPE, SLOT, STARTER, VISIT, State, Task
 from mdcu.engine.search.visits import spot_of
-from mdcu.engine.shape import BLOOD, EVE, MIX
+from mdcu.engine.shape import BLOOD, EVE, HANDS, MIX
 from mdcu.engine.spots.chance import below
 from mdcu.engine.spots.layout import END, END_OF_USES, PLACE_USE
 from mdcu.engine.spots.loads import stretch_of
@@ -41,11 +41,15 @@ def random_clash(task: Task, state: State, rng: np.random.Generator) -> Clash:
         time += 1
         pick -= max(0, grid.load[busy_day, row, time] - layout.capacity[busy_day, row, time])
     pick, of_a_step = below(rng, grid.load[busy_day, row, time]), BLOOD <= row <= EVE
+    team = (row - HANDS) % layout.teams if row >= HANDS else -1
     for day in range(busy_day, min(busy_day + 1 + (row == MIX), len(state.counts))):
         for k in range(state.counts[day]):
-            shape = task.visits[state.visits[day, k, VISIT], SHAPE]
+            visit = state.visits[day, k]
+            if team >= 0 and team != visit[STARTER] and team != visit[FINISHER]:
+                continue
+            shape = task.visits[visit[VISIT], SHAPE]
             first = layout.facts[shape, PLACE_USE]
-            if of_a_step or 0 <= time - state.visits[day, k, SLOT] < layout.uses[first, END]:
+            if of_a_step or 0 <= time - visit[SLOT] < layout.uses[first, END]:
                 spot = spot_of(state, day, k)
                 for index in range(first, layout.facts[shape, END_OF_USES]):
                     used = stretch_of(layout, day, shape, spot, index)

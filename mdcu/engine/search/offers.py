@@ -9,11 +9,11 @@ from cliniccore.jit import ZERO, inlined, inner
 from mdcu.engine.search.arrays import NOBODY, PATIENT, SHAPE, State, Task
 from mdcu.engine.search.visits import has_room, home_slot, may_be_on, worth
 from mdcu.engine.spots.chance import below, new_draw, one_in
-from mdcu.engine.spots.layout import BLOCKED
+from mdcu.engine.spots.layout import BLOCKED, LENGTH
 from mdcu.engine.spots.loads import NOWHERE, Spot
 from mdcu.engine.spots.prices import cheapest
 
-_OTHER_SHAPES = 4  # tried in each look
+_OTHER_SHAPES = 3  # tried in each look
 
 
 class Offer(NamedTuple):
@@ -58,9 +58,18 @@ def spot_for(
 
 @inner
 def best_offer(
-    task: Task, state: State, day: int, own: int, need: float, rng: np.random.Generator
+    task: Task,
+    state: State,
+    day: int,
+    own: int,
+    need: float,
+    longest: int,
+    rng: np.random.Generator,
 ) -> Offer:
-    """The cheapest single visit worth ``need``: ``own``, a like one, or a few others."""
+    """The cheapest single visit worth ``need``: ``own``, a like one, or a few others.
+
+    The others take at most ``longest`` slots.
+    """
     best = NO_OFFER
     if not has_room(state, day):
         return best
@@ -68,7 +77,7 @@ def best_offer(
     begin, own_shape = below(rng, shapes), task.visits[own, SHAPE] if own != NOBODY else -1
     for k in range(shapes + 1):
         shape = (begin + k) % shapes if k else own_shape
-        if shape < 0 or (k and shape == own_shape):
+        if shape < 0 or (k and (shape == own_shape or task.layout.facts[shape, LENGTH] > longest)):
             continue
         patient = best_waiting(task, state, shape, day)
         if not k and task.home_bonus and may_be_on(task, own, day):

@@ -48,6 +48,13 @@ def visits_of(task: Task, patient: int) -> int:
 
 
 @inlined
+def is_eligible(task: Task, patient: int, day: int) -> bool:
+    """Whether the patient may be booked on this day, with no other visit in the plan."""
+    bit = task.bit_of[patient]
+    return task.eligible[day, bit >> 6] >> (bit & 63) & 1 != 0
+
+
+@inlined
 def may_be_on(task: Task, visit: int, day: int) -> bool:
     return 0 <= day < len(task.is_open) and task.days[task.visits[visit, DAYS], day]
 

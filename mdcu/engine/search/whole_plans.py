@@ -9,6 +9,7 @@ from mdcu.engine.search.arrays import (
     SHAPE,
     SLOT,
     STALE,
+    STEADY,
     TARGET,
     TOLERANCE,
     VISIT,
@@ -55,7 +56,8 @@ def restore(task: Task, state: State) -> None:
             for k in range(state.best_counts[day]):
                 kept = state.best_visits[day, k]
                 put(task, state, day, kept[VISIT], spot_from(kept, SLOT))
-            reset_weights(task.layout, state.grid, day)
+            if not state.tally[STEADY]:
+                reset_weights(task.layout, state.grid, day)
             state.changed[day] = False
     state.tally[TARGET] = state.tally[SCORE]
 

@@ -18,7 +18,7 @@ SETUP, INFUSION, LENGTH, CREW = range(2, 6)
 BLOOD_SLOTS, CONSULT_SLOTS, MIX_SLOTS, BLOOD_GAP, CONSULT_GAP, AHEAD = range(6, 12)
 PLACE_USE, SHARED_USES, STARTER_USES, FINISHER_USES, STEP_USES, END_OF_USES = range(12, 18)
 HOLDER, ROW, BEGIN, END, AMOUNT, CUT, PRICE_ROW = range(7)  # columns of `Layout.uses`
-CHAIN_ROWS = 7
+_CHAIN_ROWS, _SWEEP_ROWS = 7, 3
 BLOCKED = 2**40  # the price of a slot that has no capacity at all
 
 
@@ -48,6 +48,7 @@ class Grid(NamedTuple):
     excess: Ints  # by day and row, its overload
     overload: Ints  # by day
     chain: Ints  # scratch for `chains`
+    sums: Ints  # scratch for `sweep`
 
 
 def layout_of(supply: Supply, shapes: Sequence[Shape]) -> Layout:
@@ -110,5 +111,6 @@ def empty_grid(layout: Layout) -> Grid:
         stale=np.ones((days, rows), bool),
         excess=np.zeros((days, rows), np.int64),
         overload=np.zeros(days, np.int64),
-        chain=np.zeros((CHAIN_ROWS, width + 1), np.int64),
+        chain=np.zeros((_CHAIN_ROWS, width + 1), np.int64),
+        sums=np.zeros((_SWEEP_ROWS, width), np.int64),
     )

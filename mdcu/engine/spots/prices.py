@@ -26,6 +26,7 @@ from mdcu.engine.spots.layout import (
     Layout,
 )
 from mdcu.engine.spots.loads import Spot, excess_of, handover, must_finish
+from mdcu.engine.spots.sweep import cheapest_slot
 
 
 @inner
@@ -168,4 +169,6 @@ def cheapest(
     """
     first, last = allowed_starts(layout, shape, day, first, last)
     price_shape(layout, grid, day, shape, first, last)
+    if draw and first < last and not layout.by_shift:
+        first = last = cheapest_slot(layout, grid, day, shape, first, last, draw)
     return cheapest_priced(layout, grid, day, shape, first, last, draw)

@@ -83,8 +83,8 @@ def _course_cost(task: Task, state: State, patient: int, first: int, book: bool,
 
 
 @inner
-def force_in(task: Task, state: State, patient: int, rng: np.random.Generator) -> None:
-    """Begin on the cheapest of a few random days, the first being the one the patient had."""
+def force_in(task: Task, state: State, patient: int, was: int, rng: np.random.Generator) -> None:
+    """Begin on the cheapest of a few random days. The first is the home, or else ``was``."""
     allowed, draw = task.days[task.visits[task.first_visit[patient], DAYS]], new_draw(rng)
     home, options = task.visits[task.first_visit[patient], HOME_DAY], allowed.sum()
     least, chosen = BLOCKED, -1
@@ -94,7 +94,7 @@ def force_in(task: Task, state: State, patient: int, rng: np.random.Generator) -
             day += 1
             pick -= allowed[day]
         going_home = not k and home >= 0 and allowed[home]
-        day = home if going_home else day
+        day = home if going_home else was if not k and was >= 0 else day
         cost = _course_cost(task, state, patient, day, NO, draw)
         if cost < least:
             least, chosen = cost, day

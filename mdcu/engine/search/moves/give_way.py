@@ -1,20 +1,32 @@
 """Give way: when the overload will not go, drop a patient who is in it.
 
     [ a    ]
-         [ b  ]      ->    [ a    ]     b is worth the least
+         [ b  ]      ->    [ a    ]     b is worth the least, or as little and is longer
 
 If that leaves less than the best plan, the search goes back to the best plan.
 """
 
 import numpy as np
 
-from cliniccore.jit import inlined, inner
-from mdcu.engine.search.arrays import BEST, NOBODY, REPRIEVES, SCORE, TARGET, State, Task
+from cliniccore.jit import ONE, inlined, inner
+from mdcu.engine.search.arrays import (
+    BEST,
+    NOBODY,
+    REPRIEVES,
+    SCORE,
+    SHAPE,
+    STEADY,
+    TARGET,
+    VISIT,
+    State,
+    Task,
+)
 from mdcu.engine.search.clashes import random_clash
 from mdcu.engine.search.moves.force_in import force_in
 from mdcu.engine.search.visits import patient_at, unbook
 from mdcu.engine.search.whole_plans import falls_short, restore
 from mdcu.engine.spots.chance import below, one_in
+from mdcu.engine.spots.layout import LENGTH
 from mdcu.engine.spots.prices import reset_weights
 
 _CANDIDATES = 6  # patients who are looked at before one is dropped
@@ -30,12 +42,13 @@ def give_way(task: Task, state: State, rng: np.random.Generator) -> None:
         tally[TARGET] -= task.home_bonus
         return
     victim = _least_worth(task, state, rng)
-    reset_weights(task.layout, state.grid, state.first_day[victim])
+    if not tally[STEADY]:
+        reset_weights(task.layout, state.grid, state.first_day[victim])
     unbook(task, state, victim)
     needed = 0 < task.due_weight / 2 < task.value[victim] and tally[SCORE] < tally[BEST]
     tally[REPRIEVES] = tally[REPRIEVES] + 1 if needed else 0
     if needed and tally[REPRIEVES] <= _MOST_REPRIEVES:  # another day may do, and spare the rest
-        force_in(task, state, victim, rng)
+        force_in(task, state, victim, -ONE, rng)
     tally[TARGET] = tally[SCORE]
     if falls_short(task, state):
         restore(task, state)
@@ -44,15 +57,16 @@ def give_way(task: Task, state: State, rng: np.random.Generator) -> None:
 @inlined
 def _least_worth(task: Task, state: State, rng: np.random.Generator) -> int:
     """Of a few patients who clash. If all are due, others of that day are looked at too."""
-    least, victim, day = np.inf, NOBODY, 0
+    least, longest, victim, day = np.inf, 0, NOBODY, 0
     for attempt in range(2 * _CANDIDATES):
         if attempt < _CANDIDATES:
             _, _, _, day, k = random_clash(task, state, rng)
         else:
             k = below(rng, state.counts[day])
         patient = patient_at(task, state, day, k)
-        if task.value[patient] < least:
-            least, victim = task.value[patient], patient
+        length = task.layout.facts[task.visits[state.visits[day, k, VISIT], SHAPE], LENGTH]
+        if (task.value[patient], -length) < (least, -longest):
+            least, longest, victim = task.value[patient], length, patient
         if attempt >= _CANDIDATES - 1 and (not task.due_weight or least < task.due_weight / 2):
             break
     return victim

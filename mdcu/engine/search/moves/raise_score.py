@@ -21,7 +21,7 @@ from mdcu.engine.search.arrays import (
 )
 from mdcu.engine.search.moves.force_in import force_in
 from mdcu.engine.search.offers import best_offer, best_waiting
-from mdcu.engine.search.visits import patient_at, put, spot_of, take, unbook, visits_of
+from mdcu.engine.search.visits import is_eligible, patient_at, put, spot_of, take, unbook
 from mdcu.engine.search.whole_plans import restore
 from mdcu.engine.spots.chance import below, one_in
 
@@ -47,7 +47,7 @@ def raise_score(task: Task, state: State, rng: np.random.Generator) -> None:
 
 @inlined
 def _add(task: Task, state: State, day: int, rng: np.random.Generator) -> bool:
-    offer = best_offer(task, state, day, -ONE, task.step / 2, rng)
+    offer = best_offer(task, state, day, -ONE, task.step / 2, state.grid.load.shape[2], rng)
     if offer.visit != NOBODY:
         put(task, state, day, offer.visit, offer.spot)
     return offer.visit != NOBODY
@@ -60,10 +60,12 @@ def _trade(
     """Take a single visit from one day, and put one that reaches the ``goal`` on another."""
     k = below(rng, state.counts[source])
     patient = patient_at(task, state, source, k)
-    if visits_of(task, patient) > 1:
+    if not is_eligible(task, patient, source) or state.placed[patient] > 1:
         return
     visit, spot = take(task, state, source, k)
-    offer = best_offer(task, state, day, visit, goal - state.tally[SCORE], rng)
+    offer = best_offer(
+        task, state, day, visit, goal - state.tally[SCORE], state.grid.load.shape[2], rng
+    )
     if offer.visit != NOBODY:
         put(task, state, day, offer.visit, offer.spot)
         return
@@ -79,7 +81,7 @@ def _settle(task: Task, state: State, rng: np.random.Generator) -> bool:
     if patient != NOBODY:
         if state.placed[patient]:
             unbook(task, state, patient)
-        force_in(task, state, patient, rng)
+        force_in(task, state, patient, -ONE, rng)
     return patient != NOBODY
 
 
