@@ -10,6 +10,7 @@ from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
+from cliniccore.jit_linking import helper_options
 from cliniccore.sources import fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,12 +36,14 @@ class _OnlyForKernels(CPUDispatcher):
 
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    kernel = numba.njit(**options)(function)
+    is_helper = options.get("no_cpython_wrapper")
+    kernel = numba.njit(**options, **helper_options() if is_helper else {})(function)
     if not isinstance(kernel, CPUDispatcher):  # NUMBA_DISABLE_JIT is set
         return function
-    if options.get("no_cpython_wrapper"):
+    if is_helper:  # it is cached as part of each kernel that calls it
         kernel.__class__ = _OnlyForKernels
-    _cache_on_disk(kernel, function)
+    else:
+        _cache_on_disk(kernel, function)
     return cast(F, kernel)
 
 
