@@ -19,6 +19,8 @@ nav:
       - Tutorial: mdcu/tutorial.md
       - A real unit: mdcu/real-unit.md
       - Rosters: mdcu/rosters.md
+      - Before and around the chair: mdcu/visits.md
+      - Regimens and courses: mdcu/regimens.md
       - Model: mdcu/model.md
       - Reference: mdcu/reference.md
   - "apptrules: appointment times":

@@ -9,6 +9,7 @@ from cliniccore.files import FilePath, make_folder, write_text
 EXAMPLES = (
     "infusion-unit",
     "rostered-unit",
+    "chemotherapy-unit",
     "outpatient-clinic",
     "general-hospital",
     "breast-clinic",
