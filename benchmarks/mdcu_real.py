@@ -17,7 +17,8 @@ import mdcu
 from cliniccore.clock import format_clock
 from mdcu.methods.warm_up import compile_kernels
 
-CASES = ("plain", "rostered", "lengths", "everything", "chains")
+CASES = ("plain", "rostered", "lengths", "everything", "chains", "tight-acuity")
+ACUITY_LIMITS = {"chains": 12, "tight-acuity": 9}  # 12 is six patients of the mean acuity
 REGIMENS = 24
 
 
@@ -65,12 +66,12 @@ def regimens(rng: np.random.Generator) -> list[mdcu.RegimenDay]:
 
 
 def with_chains(
-    unit: mdcu.Unit, patients: list[mdcu.Patient], rng: np.random.Generator
+    unit: mdcu.Unit, patients: list[mdcu.Patient], rng: np.random.Generator, acuity: int
 ) -> tuple[mdcu.Unit, list[mdcu.Patient]]:
     """A fifth are on regimens, all have a drug and an acuity, and a quarter have a window."""
     pharmacy = mdcu.Pharmacy(mixers=5, opens="07:30", closes="16:30")
     unit = unit.replace(
-        pharmacy=pharmacy, regimens=regimens(rng), open_ended=True, acuity_per_nurse=9
+        pharmacy=pharmacy, regimens=regimens(rng), open_ended=True, acuity_per_nurse=acuity
     )
     windows: list[dict[str, Any]] = [
         {"not_before": "10:00"},
@@ -97,12 +98,12 @@ def case(name: str, same_nurse: bool, times: int = 1) -> tuple[mdcu.Unit, list[m
     patients = [
         replace(p, patient=f"{p.patient}-{k}") for k in range(times) for p in listed.patients
     ]
-    if name in ("lengths", "everything", "chains"):
+    if name in ("lengths", "everything", *ACUITY_LIMITS):
         lengths = np.arange(15, 365, 5)  # seventy, the shorter ones commoner
         shares = 1 / (lengths + 40)
         for k, minutes in enumerate(rng.choice(lengths, len(patients), p=shares / shares.sum())):
             patients[k] = mdcu.Patient(patients[k].patient, minutes, 10 + 5 * (minutes // 100), 10)
-    if name in ("rostered", "everything", "chains"):
+    if name in ("rostered", "everything", *ACUITY_LIMITS):
         unit = unit.replace(
             start_date=dt.date(2027, 1, 4),
             days=28 * times,
@@ -122,7 +123,11 @@ def case(name: str, same_nurse: bool, times: int = 1) -> tuple[mdcu.Unit, list[m
             long = p.infusion_minutes or 0
             needs = {"place": "bed" if long > 320 else None, "skills": "chemo" * bool(long > 200)}
             patients[k] = replace(p, **course, **needs)  # type: ignore[arg-type]
-    return with_chains(unit, patients, rng) if name == "chains" else (unit, patients)
+    return (
+        with_chains(unit, patients, rng, ACUITY_LIMITS[name])
+        if name in ACUITY_LIMITS
+        else (unit, patients)
+    )
 
 
 def measure(name: str, same_nurse: bool, method: str, limit: float, times: int) -> str:

@@ -75,7 +75,9 @@ def _in_the_way(instance: Instance, need: Need, short: np.ndarray) -> str | None
 def _words(short: int, shape: Shape, unit: Unit, when: str) -> str:
     if short == _CLOSED:
         return f"the unit is closed{when}"
-    place = shape.place or " or ".join(kind for kind in ("bed", "chair") if getattr(unit, f"{kind}s"))
+    place = shape.place or " or ".join(
+        kind for kind in ("bed", "chair") if getattr(unit, f"{kind}s")
+    )
     nurse = f"nurse with {listing(sorted(shape.skills))}" if shape.skills else "nurse"
     nobody = (
         f"nurse {unit.nurse_names[shape.nurse - 1]} cannot" if shape.nurse else f"no {nurse} can"
