@@ -165,6 +165,15 @@ def replan(
         bool, typer.Option("--drop-buffers", help="Free the time booked beyond each treatment.")
     ] = False,
     from_day: Annotated[str, typer.Option(help="A date or number. Earlier days are past.")] = "1",
+    from_time: Annotated[
+        str | None, typer.Option(help="On that day, earlier times are past.")
+    ] = None,
+    lock: Annotated[
+        list[str] | None, typer.Option(help="A patient whose times must stay. Repeat for more.")
+    ] = None,
+    lock_all: Annotated[
+        bool, typer.Option("--lock-all", help="Move nobody who is booked.")
+    ] = False,
     moves_per_drop: Annotated[int, typer.Option(help="Moves that are as bad as one drop.")] = 10,
     time_limit: TimeLimit = 30,
     objective: Objective = None,
@@ -194,6 +203,8 @@ def replan(
             delay=dict(map(_delay, delay or ())),
             keep_buffers=not drop_buffers,
             from_day=first,
+            from_time=from_time,
+            lock=lock_all or lock or (),
             moves_per_drop=moves_per_drop,
             time_limit=time_limit,
             objective=objective,

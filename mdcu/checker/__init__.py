@@ -9,6 +9,7 @@ from mdcu.checker.violation import Faults, Violation
 from mdcu.checker.visits import nurse_faults, own_faults, step_faults
 from mdcu.problem.appointments import PlanLike, as_appointments
 from mdcu.problem.courses import courses_of
+from mdcu.problem.delays import by_patient, delays_in, with_delays
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 
@@ -20,15 +21,17 @@ def check(unit: Unit, waitlist: WaitlistLike, plan: PlanLike) -> list[Violation]
 
     ``plan`` is a `Plan`, a file or DataFrame of appointments, or a list of `Appointment`.
     """
-    listed = as_waitlist(waitlist, unit)
-    courses = courses_of(listed.patients, unit)
+    booked = as_appointments(plan, unit)
+    delays, patients = delays_in(booked), as_waitlist(waitlist, unit).patients
+    patients = with_delays(patients, delays, by_patient(booked), unit) if delays else patients
+    courses = courses_of(patients, unit)
     found, by_day, visits_of = [], defaultdict(list), defaultdict(list)
-    for a in as_appointments(plan, unit):
+    for a in booked:
         if a.patient in courses:
             visits_of[a.patient].append(a)
         else:
             found.append(Violation("listed", (a.patient,), f"{a.patient} is not on the list."))
-    for patient in listed.patients:
+    for patient in patients:
         name, course = patient.patient, courses[patient.patient]
         visits = sorted(visits_of.get(name, ()), key=lambda a: (a.day, a.start))
         found += _named(name, calendar_faults(patient, course, [a.day for a in visits], unit))
@@ -36,9 +39,9 @@ def check(unit: Unit, waitlist: WaitlistLike, plan: PlanLike) -> list[Violation]
         for k, a in enumerate(visits):
             by_day[a.day].append((a, course[min(k, len(course) - 1)]))
     stays: dict[int, list[Stay]] = {}
-    for day, booked in sorted(by_day.items()):
+    for day, own in sorted(by_day.items()):
         duties = {n: unit.duty_of(n, day) for n in range(1, unit.nurses + 1)}
-        stays[day] = [stay_of(a, visit, unit, duties) for a, visit in booked]
+        stays[day] = [stay_of(a, visit, unit, duties) for a, visit in own]
         for stay in stays[day]:
             name = stay.booked.patient
             found += _named(name, own_faults(stay, unit)) + _named(name, step_faults(stay, unit))

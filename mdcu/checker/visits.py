@@ -75,7 +75,10 @@ def nurse_faults(stay: Stay, unit: Unit, duties: dict[int, Duty]) -> Faults:
     a, visit = stay.booked, stay.visit
     handed_over = unit.handover and a.start < stay.leaves < a.end
     if unit.same_nurse and a.setup_nurse != a.finish_nurse and not handed_over:
-        yield "same_nurse", f"is started by nurse {a.setup_nurse} but ended by {a.finish_nurse}"
+        names = dict(enumerate(unit.nurse_names, start=1))
+        first, second = (names.get(nurse, nurse) for nurse in (a.setup_nurse, a.finish_nurse))
+        why = ", although that shift does not end during the visit" * unit.handover
+        yield "same_nurse", f"is started by nurse {first} but ended by {second}{why}"
     if unit.acuity_per_nurse and visit.acuity > unit.acuity_per_nurse:
         yield "acuity", f"has acuity {visit.acuity}; a nurse's limit is {unit.acuity_per_nurse}"
     for nurse in sorted({a.setup_nurse, a.finish_nurse}):

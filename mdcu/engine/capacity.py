@@ -4,6 +4,7 @@ Work is given to teams, because a team's tasks can always be shared among its nu
 The steps' rows begin `Supply.early` slots before opening, since their staff may.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from cliniccore.roster.shifts import Duty
 from mdcu.engine.shape import (
     ACUITY,
     BEDS,
+    BLOOD,
     CHAIRS,
     COVER,
     EVE,
@@ -27,6 +29,7 @@ from mdcu.engine.shape import (
     being,
     slots_of,
 )
+from mdcu.problem.moment import Moment
 from mdcu.problem.unit import Spell, Unit
 
 MAX_CELLS = 40_000_000
@@ -89,6 +92,15 @@ class Supply:
     def with_only(self, left: Levels) -> "Supply":
         """The same unit with what other bookings have left of its capacity."""
         return replace(self, capacity=left)
+
+    def from_now(self, left: Levels, now: Moment) -> "Supply":
+        """The same with only what is ``left``, and with nothing before the present."""
+        left, day = np.maximum(left, 0), now.day - 1
+        gone = math.ceil((now.minutes - self.openings[day]) / self.unit.slot_minutes)
+        left[:day], left[day, :COVER, : max(gone, 0)] = 0, 0
+        left[day, BLOOD:EVE, : max(gone + self.early, 0)] = 0
+        left[0, EVE] *= now == Moment()
+        return self.with_only(left)
 
     def of_teams(self, first_row: int) -> Levels:
         """By day, team and slot."""

@@ -1,10 +1,12 @@
 """What a user should know of how their unit and list were turned into slots."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from cliniccore.clock import format_clock
 from cliniccore.errors import listing
 from mdcu.engine.capacity import Supply
 from mdcu.engine.shape import COVER, HANDS
@@ -14,6 +16,8 @@ from mdcu.problem.services import STEPS
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import SETTING_FOR
+
+_EARLIEST_BEFORE_OPENING = 150  # minutes; a time that is earlier still may lack its "pm"
 
 
 def notices_of(
@@ -31,7 +35,13 @@ def notices_of(
         notices.append(
             f"The time of day in earliest or due limits the start on that day for {listing(timed)}."
         )
-    return [*notices, *_of_the_unit(supply), *_unused(unit, waitlist), *_overruled(unit, waitlist)]
+    return [
+        *notices,
+        *_of_the_unit(supply),
+        *_unused(unit, waitlist),
+        *_overruled(unit, waitlist),
+        *_likely_slips(unit, waitlist),
+    ]
 
 
 def _of_the_unit(supply: Supply) -> Iterator[str]:
@@ -82,3 +92,43 @@ def _overruled(unit: Unit, waitlist: Waitlist) -> Iterator[str]:
             f"The list and the regimen differ in {listing([*columns])} for {listing([*names])}. "
             "The regimen's was used."
         )
+
+
+def _likely_slips(unit: Unit, waitlist: Waitlist) -> Iterator[str]:
+    night = format_clock(max(unit.opening - _EARLIEST_BEFORE_OPENING, 0))
+    services = {key: getattr(unit, key) for key in STEPS.values() if getattr(unit, key)}
+    early = [
+        k
+        for k, own in services.items()
+        if any(h.opens and h.opens < night for h in (own, *own.sessions))
+    ]
+    for name in ("not_before", "finish_by", "preferred_time"):
+        if who := [
+            p.patient for p in waitlist.patients if "00:00" < (getattr(p, name) or "") < night
+        ]:
+            early.append(f"{name} of {listing(who, 3)}")
+    if early:
+        yield (
+            f"These have a time before {night}: {listing(early)}. For the afternoon, use the "
+            "24-hour clock."
+        )
+    named = [*unit.closed, *(session.day for own in services.values() for session in own.sessions)]
+    planned = {date for day in range(unit.days + 1) if (date := unit.date_of(day))}
+    in_any_year = {(date.month, date.day) for date in planned}
+    dates = [day for day in named if isinstance(day, dt.date)]
+    meant = {(date.month, date.day) for date in planned.intersection(dates)}
+    if odd := [d for d in dates if (d.month, d.day) in in_any_year - meant]:
+        yield f"In another year than the plan, and so without effect: {listing(odd)}."
+    if unit.regimens:
+        if who := [
+            p.patient for p in waitlist.patients if not p.regimen and (p.cycles or p.visits_given)
+        ]:
+            yield f"Without a regimen, cycles and visits_given mean nothing for {listing(who)}."
+        counted = {regimen_key(row.regimen) for row in unit.regimens if row.cycles}
+        repeating = {regimen_key(row.regimen) for row in unit.regimens if row.cycle_days} - counted
+        if who := [
+            p.patient
+            for p in waitlist.patients
+            if not p.cycles and regimen_key(p.regimen or "") in repeating
+        ]:
+            yield f"Neither the list nor the regimen gives cycles, so {listing(who)} get one cycle."

@@ -93,7 +93,7 @@ def booking_of(instance: Instance, patient: int, visit: int, a: Appointment) -> 
             else supply.column_at(day, start)
         )
     known = [value for value in rest if value is not None]
-    if spare or len(known) < len(rest):
+    if spare or len(known) < len(rest) or not 0 <= slot <= supply.open_slots[day] - shape.length:
         return None
     place = BEDS if a.bed <= instance.unit.beds else CHAIRS
     return Booking(patient, day, int(slot), place, *known)._replace(visit=visit)

@@ -72,12 +72,14 @@ def _time_of(booking: Booking) -> tuple[int, ...]:
 
 
 def _days(instance: Instance, patient: int, had: list[int], may_move: bool) -> list[int]:
-    """The days of a course from the first that it had; or, if it ``may_move``, from the nearest."""
+    """The days of a course from the first that it had; or, if it ``may_move``, from the next."""
     need = instance.needs[patient]
     allowed = np.flatnonzero(instance.first_days(need)).tolist()
     if not had or not (may_move or had[0] in allowed):
         return []
-    return instance.calendar(need, min(allowed, key=lambda day: (abs(day - had[0]), -day)), had)
+    return instance.calendar(
+        need, min(allowed, key=lambda day: (day < had[0], abs(day - had[0]))), had
+    )
 
 
 def _homes(

@@ -4,6 +4,8 @@ import datetime as dt
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -16,6 +18,7 @@ from cliniccore.tables.headings import Wanted
 from cliniccore.tables.reader import read_wanted
 from mdcu.problem.services import STEPS
 from mdcu.problem.unit import Unit
+from mdcu.problem.visit_rules import yes_or_no
 from mdcu.problem.waitlist_reader import USUAL
 
 _Time = tuple[dt.date | None, float]
@@ -56,11 +59,18 @@ class Appointment:
         """When the patient's first step begins."""
         return min(t for t in (self.blood_start, self.consult_start, self.start) if t is not None)
 
+    def begins_before(self, day: int, minutes: float, unit: Unit) -> bool:
+        """Whether it, or any step of it, begins before so many minutes after a day's midnight."""
+        soonest = self.arrival if self.mix_start is None else min(self.arrival, self.mix_start)
+        return (self.day - day) * DAY + unit.opening_on(self.day) + soonest < minutes
+
 
 class Booked(list[Appointment]):
-    """Appointments from a table, with the minutes that it keeps free before closing."""
+    """Appointments, with what their plan or table says of them. See `Plan`."""
 
     margin: int = 0
+    put_off: tuple[tuple[str, int], ...] = ()
+    locked: tuple[str, ...] = ()
 
 
 _WANTED = Wanted(
@@ -68,7 +78,7 @@ _WANTED = Wanted(
     [
         *("day", "date", "finish_nurse", "place", "visit", "treatment", "days_waited"),
         *(f"{step}_start" for step in STEPS),
-        *("mix_day", "wait_minutes", "margin_minutes"),
+        *("mix_day", "wait_minutes", "margin_minutes", "put_off", "locked"),
     ],
     {
         "patient": USUAL["patient"],
@@ -103,6 +113,11 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
         steps = {step: table.timed(f"{step}_start") for step in STEPS if unit.service_of(step)}
         mix_days = table.days("mix_day")
         appointments.margin = max(filter(None, table.whole_numbers("margin_minutes")), default=0)
+        put_off, locked = (
+            strict.checked(table, name, table.texts(name), partial(yes_or_no, name))
+            for name in ("put_off", "locked")
+        )
+        appointments.locked = tuple(dict.fromkeys(compress(patients, locked)))
         for k, row in enumerate(table.rows):
             if row not in faults.rows:
                 with faults.in_row(row):
@@ -116,6 +131,7 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
                     ]
                     who = (beds[k], starters[k], finishers[k])
                     appointments.append(Appointment(patients[k], day, start, end, *who, *before))
+    appointments.put_off = tuple((a.patient, a.day) for a in compress(appointments, put_off))
     for notice in table.notices:
         _log.warning("%s", notice)
     return appointments
@@ -129,7 +145,8 @@ def as_appointments(plan: PlanLike, unit: Unit) -> Booked:
     if isinstance(plan, str | PathLike) or hasattr(plan, "columns"):
         plan = read_appointments(plan, unit)
     booked = Booked(getattr(plan, "appointments", plan))
-    booked.margin = getattr(plan, "margin", 0)
+    for name in ("margin", "put_off", "locked"):
+        setattr(booked, name, getattr(plan, name, getattr(Booked, name)))
     return booked
 
 

@@ -114,6 +114,11 @@ def _by_regimen(patient: Patient, name: str, unit: Unit) -> Iterator[Visit]:
     if regimen_key(name) not in known:
         raise InputError(unknown("regimen", name, [regimen.name for regimen in known.values()]))
     days = list(known[regimen_key(name)].days(patient.cycles))
+    if (patient.visits_given or 0) >= len(days) > 0:
+        raise InputError(
+            f"visits_given is {patient.visits_given}, and {name} has {len(days)} in all."
+        )
+    days = days[patient.visits_given :]
     if not 0 < len(days) <= MAX_DAYS:
         raise InputError(f"the course has {len(days):,} visits; give it 1 to {MAX_DAYS}.")
     if patient.gaps and patient.visits != len(days):

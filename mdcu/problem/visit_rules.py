@@ -21,7 +21,7 @@ def place_of(given: object) -> str | None:
     return None if given is None else _PLACES[str(given).casefold()]
 
 
-def _yes_or_no(name: str, given: object) -> bool:
+def yes_or_no(name: str, given: object) -> bool:
     if (word := str(given).strip().casefold()) not in (*_YES, *_NO):
         raise InputError(f"{name} is {shown(given)}; write yes or no.")
     return word in _YES
@@ -39,7 +39,7 @@ NEEDS: dict[str, Callable[[str, Any], Any]] = {
     "blood_minutes": _minutes,
     "consult_minutes": _minutes,
     "mix_minutes": _minutes,
-    "mix_ahead": _yes_or_no,
+    "mix_ahead": yes_or_no,
     "shelf_minutes": _minutes,
     "acuity": partial(_count, most=MAX_ACUITY),
     "check_every_minutes": _minutes,

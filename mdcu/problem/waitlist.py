@@ -24,8 +24,9 @@ if TYPE_CHECKING:
 MAX_PATIENTS = 200_000
 MAX_DAYS_WAITED = 20_000
 MAX_PRIORITY = 10_000
+COUNTS = {"cycles": 1, "visits_given": 0}  # each with the least that it may be
 # A list may have these as mere labels, so they are also copied into the plan's tables.
-ALSO_DETAILS = ("preferred_time", "named_nurse", "regimen", "cycles", *NEEDS)
+ALSO_DETAILS = ("preferred_time", "named_nurse", "regimen", *COUNTS, *NEEDS)
 _CLOCK_TIMES = (("not_before", math.ceil), ("finish_by", math.floor), ("preferred_time", round))
 
 
@@ -44,10 +45,11 @@ class Patient:
 
     ``not_before`` and ``finish_by`` are clock times that hold for every visit, and
     ``preferred_time`` is a wish. A later visit may move by ``tolerance_days``. The remaining fields
-    count only in a unit that has the setting for them: ``regimen`` and ``cycles`` (``regimens``),
-    ``blood_minutes`` (``blood_tests``), ``consult_minutes`` (``oncologists``), ``mix_minutes``,
-    ``mix_ahead`` and ``shelf_minutes`` (``pharmacy``), ``acuity`` (``acuity_per_nurse``),
-    ``check_every_minutes`` (``check_minutes``) and ``named_nurse`` (``named_nurses``).
+    count only in a unit that has the setting for them: ``regimen``, ``cycles`` and ``visits_given``
+    (``regimens``), ``blood_minutes`` (``blood_tests``), ``consult_minutes`` (``oncologists``),
+    ``mix_minutes``, ``mix_ahead`` and ``shelf_minutes`` (``pharmacy``), ``acuity``
+    (``acuity_per_nurse``), ``check_every_minutes`` (``check_minutes``) and ``named_nurse``
+    (``named_nurses``).
     """
 
     patient: str
@@ -80,6 +82,7 @@ class Patient:
     shelf_minutes: float | None = None
     acuity: int | None = None
     check_every_minutes: float | None = None
+    visits_given: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.patient, str) or not self.patient.strip():
@@ -136,8 +139,9 @@ class Patient:
         for name in ("named_nurse", "regimen"):
             if (given := getattr(self, name)) is not None:
                 self._set(name, str(given).strip() or None)
-        if self.cycles is not None:
-            self._set("cycles", whole_number("cycles", self.cycles, 1, MAX_DAYS))
+        for name, least in COUNTS.items():
+            if (given := getattr(self, name)) is not None:
+                self._set(name, whole_number(name, given, least, MAX_DAYS))
 
     def _check_days(self) -> None:
         for name, latest in (

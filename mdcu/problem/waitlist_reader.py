@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -20,7 +21,7 @@ from cliniccore.wording import rows_named
 from mdcu.problem.unit import Unit
 from mdcu.problem.visit_columns import USUAL_LENGTHS, USUAL_NEEDS, read_need
 from mdcu.problem.visit_rules import DURATIONS, NEEDS
-from mdcu.problem.waitlist import ALSO_DETAILS, MAX_PATIENTS, Patient, Waitlist
+from mdcu.problem.waitlist import ALSO_DETAILS, COUNTS, MAX_PATIENTS, Patient, Waitlist
 
 WaitlistLike: TypeAlias = "Waitlist | Iterable[Patient] | Source"
 
@@ -47,7 +48,7 @@ USUAL = {
     "not_before": [r"(not|no) (before|earlier than)( time)?"],
     "finish_by": [r"(must )?(finish|end|leave|be done) (by|before)( time)?"],
     "preferred_time": [r"preferred start( time)?"],
-    "regimen": [r"regimen (name|code)|regime"],
+    "regimen": [r"(regimen|protocol) (name|code)|regime|protocol"],
     "cycles": [r"cycles (left|remaining)|remaining cycles"],
     "visits": [r"(number|no|num) (of )?visits"],
     "gap_days": [r"days between( visits)?"],
@@ -86,10 +87,13 @@ _PERHAPS = {
 }
 _NAMES = [field.name for field in fields(Patient) if field.name != "details"]
 _WANTED = Wanted(_NAMES[:2], _NAMES[2:], USUAL)
+# "Cycle" is the one that a patient is in, and much else looks a little like "regimen".
+_WORTH_A_GUESS = Wanted([], [name for name in _NAMES[2:] if name not in ("regimen", "cycles")])
 # The unit's setting that makes each column a rule.
 SETTING_FOR = {
     "regimen": "regimens",
     "cycles": "regimens",
+    "visits_given": "regimens",
     "blood_minutes": "blood_tests",
     "consult_minutes": "oncologists",
     "mix_minutes": "pharmacy",
@@ -182,9 +186,9 @@ def rules_or_labels(table: Table) -> tuple[dict[str, list[Any]], dict[str, str]]
     def read(name: str) -> list[Any]:
         if name in NEEDS:
             return read_need(table, name)
-        if name == "cycles":
-            counts = table.whole_numbers(name)
-            return strict.checked(table, name, counts, lambda n: whole_number(name, n, 1, MAX_DAYS))
+        if name in COUNTS:
+            in_range = partial(whole_number, name, low=COUNTS[name], high=MAX_DAYS)
+            return strict.checked(table, name, table.whole_numbers(name), in_range)
         return _clock_times(table, name) if name == "preferred_time" else table.texts(name)
 
     values, unreadable = {}, {}
@@ -269,7 +273,7 @@ def _hint(heading: str, table: Table) -> str:
             hint = f" If it is {name!r}, say so with {_WANTED.naming({name: heading})}."
             break
     else:
-        hint = near_miss(heading, table, _WANTED)
+        hint = near_miss(heading, table, _WORTH_A_GUESS)
     return hint and f"{table.name}: the column {heading!r} is not used.{hint}"
 
 

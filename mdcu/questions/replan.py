@@ -1,33 +1,40 @@
 """`replan`: mend a plan after patients or staff have changed, moving as few as can be."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import zip_longest
 
-from cliniccore.errors import InputError, listing, real_number, unknown, whole_number
+from cliniccore.clock import DAY, format_clock
+from cliniccore.errors import (
+    InfeasibleError,
+    InputError,
+    listing,
+    real_number,
+    unknown,
+    whole_number,
+)
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.checker import check
 from mdcu.engine.goal import renumbered
 from mdcu.engine.instance import Instance, build_instance
+from mdcu.engine.standing import Standing
 from mdcu.methods.fewest_moves import fewest_moves
 from mdcu.methods.goals_in_order import Request, Solution, pursue_goals
 from mdcu.methods.method import Run
 from mdcu.methods.warm_up import compile_kernels
-from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
-from mdcu.problem.courses import courses_of
-from mdcu.problem.remaining import Slack, delayed, is_mixed, still_to_come
+from mdcu.problem.amendments import Situation, amended, is_given, names_in, new_delays
+from mdcu.problem.appointments import Appointment, Booked, PlanLike, as_appointments
+from mdcu.problem.delays import by_patient, delays_in, with_delays
+from mdcu.problem.moment import Moment, moment_of
+from mdcu.problem.remaining import Slack
 from mdcu.problem.unit import Unit
 from mdcu.problem.unit_changes import closing_later
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.planning_steps import due_first, new_run, value_of, verify, written_up
 from mdcu.questions.solve_options import request_for
+from mdcu.results.changes import changes_between
 from mdcu.results.plan import Change, Plan
-
-_URGENCY = ("dropped", "moved", "added", "cancelled", "reassigned")
-_Visits = dict[str, list[Appointment]]
 
 
 def replan(
@@ -39,6 +46,8 @@ def replan(
     cancel: Iterable[str] = (),
     delay: Mapping[str, int] | None = None,
     from_day: int | dt.date = 1,
+    from_time: str | dt.time | None = None,
+    lock: Iterable[str] | bool = (),
     keep_buffers: bool = True,
     moves_per_drop: int = 10,
     time_limit: float = 30,
@@ -62,8 +71,10 @@ def replan(
         Patients to put on the list, and identifiers to take off it.
     delay
         By patient, the days by which the next visit is put off. The rest of the course follows it.
-    from_day
-        Earlier days are past, and stay as they are.
+    from_day, from_time
+        What is earlier is past. A visit that has begun, or whose drug is being mixed, stays.
+    lock
+        Patients whose times must not change; or True, for all who are booked.
     keep_buffers
         Keep the time that is booked beyond each treatment's length, and any margin before closing.
     moves_per_drop
@@ -71,69 +82,53 @@ def replan(
     """
     real_number("time_limit", time_limit, 0)
     whole_number("moves_per_drop", moves_per_drop, 1, 10_000)
-    first = whole_number("from_day", unit.day_of(from_day), 1, unit.days)
-    old, before = as_appointments(booked, unit), defaultdict[str, list[Appointment]](list)
-    for appointment in sorted(old, key=lambda a: (a.day, a.start)):
-        before[appointment.patient].append(appointment)
-    listed = _amended(as_waitlist(waitlist, unit), as_waitlist(add, unit), cancel, before, unit)
-    listed = replace(
-        listed, patients=tuple(delayed(listed.patients, delay or {}, before, first, unit))
+    now, old = moment_of(from_day, from_time, unit, "from_day"), as_appointments(booked, unit)
+    before = by_patient(old)
+    listed = amended(
+        as_waitlist(waitlist, unit), as_waitlist(add, unit), names_in(cancel), before, unit
     )
+    delays = delays_in(old) | new_delays(delay or {}, listed, before, now, unit)
+    listed = replace(listed, patients=with_delays(listed.patients, delays, before, unit))
     request = request_for(listed, objective=objective, balance=None)
-    past = {
-        p.patient: [a for a in before.get(p.patient, ()) if a.day < first] for p in listed.patients
-    }
-    ahead = {name: visits[len(past.get(name, ())) :] for name, visits in before.items()}
     # A Plan knows the lengths it was made for, so a length that has since changed is no buffer.
     made_for = (booked.waitlist, booked.unit) if isinstance(booked, Plan) else (listed, unit)
     slack = Slack(old if keep_buffers else [], made_for[0].patients, made_for[1])
     margin = old.margin * keep_buffers
-    future = _future(listed, before, slack, delay or {}, first, unit)
-    remaining = unit.replace(closed=[*unit.closed, *range(1, first)])
+    case = Situation(unit, listed, before, now, _locked(lock, old, listed), delays, slack)
+    remaining = unit.replace(closed=[*unit.closed, *range(1, now.day)])
     remaining = closing_later(remaining, -margin) if margin else remaining
-    shifted = {*(delay or ()), *(name for name, visits in past.items() if visits)}
 
     compile_kernels("auto", request.balance, request.objective == "earliest")
     with stop_on_interrupt():
         run = new_run(listed, time_limit, seed, solver, progress, unit=unit)
-        instance = build_instance(remaining, future, first)
+        instance, standing = _what_is_left(case, remaining, margin)
         due = due_first(instance, run, allow_missed)
-        solution = _mend_and_fill(request, instance, due, ahead, shifted, moves_per_drop, run)
-        plan = written_up(
-            request, instance, future, solution, run, [a for v in ahead.values() for a in v]
-        )
-    verify(remaining, future, plan.appointments, plan.missed)
+        solution = _mend_and_fill(request, instance, due, case, moves_per_drop, run)
+        movable = [a for visits in case.movable.values() for a in visits]
+        plan = written_up(request, instance, case.future, solution, run, movable)
+    verify(remaining, case.future, plan.appointments, plan.missed)
 
-    mixed = {a.patient: a.mix_start for a in old if is_mixed(a, first, unit)}
-    coming = [
-        replace(a, mix_start=mixed[a.patient]) if a.day == first and a.patient in mixed else a
-        for a in plan.appointments
-    ]
-    history = sorted(
-        (a for visits in past.values() for a in visits), key=lambda a: (a.day, a.start)
-    )
-    appointments, names = (*history, *coming), {p.patient for p in listed.patients}
-    changes, notices = list(_changes(ahead, coming, names)), list(plan.notices)
-    if history and (faults := [v for v in check(unit, listed, appointments) if v.rule != "missed"]):
-        notices.append(f"The days before day {first} stay as they were, although: {faults[0]}")
-    if mixed:
-        notices.append(
-            f"The drug is already mixed for {listing([*mixed])}, who must come on day {first}."
-        )
-    notices += _on_buffers(slack, margin)
-    if shortened := [
-        c.patient
-        for c in changes
-        if c.was and c.now and c.now.end - c.now.start < c.was.end - c.was.start
-    ]:
-        notices.append(f"Now booked for less time, as the list gives it: {listing(shortened)}.")
+    coming = standing.numbered_with(instance, solution.bookings, movable)
+    past = sorted((a for a, _ in case.fixed if _is_over(a, case)), key=lambda a: (a.day, a.start))
+    appointments, after = (*past, *coming), by_patient((*past, *coming))
+    was = [*movable, *(a for a, _ in case.fixed if not _is_over(a, case))]
+    left_out = {left.patient for left in plan.unscheduled} - {*(delay or ())}
+    changes = changes_between(was, coming, set(case.settled), left_out)
     update = {
         "appointments": appointments,
-        "changes": tuple(sorted(changes, key=lambda c: (_URGENCY.index(c.change), c.patient))),
+        "changes": changes,
         "value": value_of(unit, listed, appointments, request.objective),
         "fairness": None,
         "margin": margin,
-        "notices": tuple(notices),
+        "put_off": tuple(
+            (name, after[name][k].day) for name, k in delays if k < len(after.get(name, ()))
+        ),
+        "locked": tuple(sorted(case.locked & {*after})),
+        "notices": (
+            *plan.notices,
+            *_old_faults(case, appointments),
+            *_remarks(case, changes, after),
+        ),
         "unit": unit,
         "waitlist": listed,
         "seconds": run.deadline.elapsed,
@@ -141,76 +136,140 @@ def replan(
     return plan.model_copy(update=update)
 
 
-def _amended(
-    listed: Waitlist, added: Waitlist, cancel: Iterable[str], before: _Visits, unit: Unit
-) -> Waitlist:
-    gone = {cancel} if isinstance(cancel, str) else set(cancel)
-    names = [patient.patient for patient in listed.patients]
-    for name in sorted(gone - {*names, *before}, key=str):
-        raise InputError(f"cancel: {unknown('patient', name, names)}")
-    patients = (*(p for p in listed.patients if p.patient not in gone), *added.patients)
-    notices = listed.notices + added.notices
-    if absent := sorted(set(before) - gone - {patient.patient for patient in patients}):
-        notices += (f"Booked but not on the list, and so cancelled: {listing(absent)}.",)
-    for name, course in courses_of(patients, unit).items():
-        if len(before.get(name, ())) > len(course):
-            raise InputError(
-                f"{name} is booked {len(before[name])} times, and the list gives {len(course)} as "
-                "their visits. Correct one of the two."
-            )
-    return Waitlist(patients, notices)
+def _locked(lock: Iterable[str] | bool, old: Booked, listed: Waitlist) -> set[str]:
+    booked = {a.patient for a in old}
+    asked = (booked if lock else set()) if isinstance(lock, bool) else names_in(lock)
+    for name in sorted(asked - booked, key=str):
+        raise InputError(f"lock: {unknown('booked patient', name, sorted(booked))}")
+    return {*asked, *old.locked} & {patient.patient for patient in listed.patients}
 
 
-def _future(
-    listed: Waitlist, before: _Visits, slack: Slack, delays: Collection[str], first: int, unit: Unit
-) -> Waitlist:
-    courses, rest = courses_of(listed.patients, unit), []
-    for patient in listed.patients:
-        name = patient.patient
-        course, own = slack.added(name, courses[name]), before.get(name, ())
-        rest.append(still_to_come(patient, course, own, first, unit, not_sooner=name in delays))
-    return Waitlist(tuple(filter(None, rest)), listed.notices)
+def _is_over(a: Appointment, case: Situation) -> bool:
+    """Whether the visit takes up nothing from now on."""
+    unit = case.unit
+    return (
+        a.day,
+        unit.opening_on(a.day) + a.end + unit.turnover_minutes,
+    ) <= case.now or a.day < case.now.day
 
 
-def _on_buffers(slack: Slack, margin: int) -> list[str]:
-    kept = [f"the last {margin} minutes of each day stay free"] * bool(margin)
-    if slack.patients:
-        kept.append(f"more time than the list gives stays booked for {listing(slack.patients, 5)}")
-    remedy = "To free that time, set keep_buffers=False (--drop-buffers)."
-    return [f"Buffers are kept: {', and '.join(kept)}. {remedy}"] * bool(kept)
+def _what_is_left(case: Situation, remaining: Unit, margin: int) -> tuple[Instance, Standing]:
+    """Those who are still to plan, in the room that the past and the settled visits leave."""
+    whole = build_instance(remaining, case.future, case.now.day)
+    settled = [pair for pair in case.fixed if not _is_over(pair[0], case)]
+    beyond = [a for a, _ in settled if a.day > remaining.days]
+    standing = Standing(whole.supply, [pair for pair in settled if pair[0] not in beyond], case.now)
+    if stuck := [*standing.stuck, *beyond]:
+        named = [
+            f"{a.patient} on day {a.day} at {format_clock(case.unit.opening_on(a.day) + a.start)}"
+            for a in stuck
+        ]
+        raise InfeasibleError(
+            f"these visits are locked or have begun, but the unit can no longer give them then: "
+            f"{listing(named)}. Unlock, delay or cancel them."
+        )
+    supply = whole.supply.from_now(whole.supply.capacity - standing.load, case.now)
+    return replace(
+        whole, supply=supply, notices=(*whole.notices, *_on_the_rules(case, margin))
+    ), standing
 
 
 def _mend_and_fill(
     request: Request,
     instance: Instance,
     due: Solution,
-    ahead: _Visits,
-    shifted: Collection[str],
+    case: Situation,
     moves_per_drop: int,
     run: Run,
 ) -> Solution:
-    kept = fewest_moves(instance, ahead, due.bookings, shifted, moves_per_drop, run.share(0.7))
+    kept = fewest_moves(
+        instance, case.movable, due.bookings, case.following, moves_per_drop, run.share(0.7)
+    )
     taken = {booking.patient for booking in kept.bookings}
     left = instance.supply.capacity - instance.tally(kept.bookings).grid.load
     rest = [p for p in range(len(instance.patients)) if p not in taken]
-    gaps = instance.only(rest, instance.supply.with_only(left))
-    added = pursue_goals(request, gaps, run, Solution([]))
+    added = pursue_goals(
+        request, instance.only(rest, instance.supply.with_only(left)), run, Solution([])
+    )
     optimal = due.optimal and kept.proven and added.optimal
     return Solution([*kept.bookings, *renumbered(added.bookings, rest)], 0, None, optimal, None)
 
 
-def _changes(before: _Visits, after: Sequence[Appointment], listed: set[str]) -> Iterator[Change]:
-    now: _Visits = defaultdict(list)
-    for appointment in after:
-        now[appointment.patient].append(appointment)
-    for name in dict.fromkeys([*before, *now]):
-        old = {(a.day, a.start): a for a in before.get(name, ())}
-        new = {(a.day, a.start): a for a in now.get(name, ())}
-        for time in sorted(old.keys() & new.keys()):
-            if old[time] != new[time]:
-                change = "reassigned" if old[time].arrival == new[time].arrival else "moved"
-                yield Change(name, change, old[time], new[time])
-        left, came = ([v for t, v in a.items() if t not in b] for a, b in ((old, new), (new, old)))
-        for was, visit in zip_longest(left, came):
-            lost = "dropped" if name in listed else "cancelled"
-            yield Change(name, "added" if was is None else "moved" if visit else lost, was, visit)
+def _on_the_rules(case: Situation, margin: int) -> Iterator[str]:
+    """What explains a plan, or the lack of one."""
+    if case.now.minutes:
+        yield f"Nothing is booked before {case.now}, and what had begun by then stays."
+    if begun := [p.patient for p in case.future.patients if case.settled[p.patient]]:
+        yield (
+            f"A course that has begun is due on the day that its gap gives ({listing(begun, 3)}). "
+            "With tolerance_days, or a delay, its next visit can move."
+        )
+    kept = [f"the last {margin} minutes of each day stay free"] * bool(margin)
+    if case.slack.patients:
+        kept.append(
+            f"more time than the list gives stays booked for {listing(case.slack.patients, 5)}"
+        )
+    if kept:
+        yield (
+            f"Buffers are kept: {', and '.join(kept)}. To free that time, set keep_buffers=False "
+            "(--drop-buffers)."
+        )
+
+
+def _old_faults(case: Situation, appointments: tuple[Appointment, ...]) -> Iterator[str]:
+    """The whole plan may break a rule only through the visits that had to stay."""
+    settled = {(a.patient, a.day) for a, _ in case.fixed}
+    if not settled:
+        return
+    of_courses = ("missed", "course")
+    old = check(case.unit, case.listed, [a for a in appointments if (a.patient, a.day) in settled])
+    known = {name for fault in old if fault.rule not in of_courses for name in fault.patients}
+    faults = [
+        fault for fault in check(case.unit, case.listed, appointments) if fault.rule != "missed"
+    ]
+    for fault in faults:
+        if fault.rule not in of_courses and not known.intersection(fault.patients):
+            raise RuntimeError(f"a fault in the method made an invalid plan: {fault}")
+    if faults:
+        what = (
+            f"The days before day {case.now.day} stay"
+            if not (case.locked or case.now.minutes)
+            else "Visits that are locked or have begun stay"
+        )
+        yield f"{what} as they were, although: {faults[0]}"
+
+
+def _remarks(
+    case: Situation, changes: tuple[Change, ...], after: Mapping[str, list[Appointment]]
+) -> Iterator[str]:
+    unit, now = case.unit, case.now
+    moved = [c for c in changes if c.was and c.change != "reassigned"]
+    mixed = [
+        c.patient
+        for c in moved
+        if c.was
+        and c.was.mix_start is not None
+        and now != Moment()
+        and (c.was.day - now.day) * DAY + unit.opening_on(c.was.day) + c.was.mix_start < now.minutes
+    ]
+    gone = [
+        name
+        for name, own in case.booked.items()
+        if name not in case.settled and is_given(own[0], now, unit)
+    ]
+    lost = [
+        name for name, k in case.delays if name in case.settled and k >= len(after.get(name, ()))
+    ]
+    shorter = [
+        c.patient
+        for c in changes
+        if c.was and c.now and c.now.end - c.now.start < c.was.end - c.was.start
+    ]
+    for names, text in (
+        (mixed, "Tell the pharmacy that a drug which is already mixed is not needed as planned"),
+        (gone, "Off the list, so their past visits are no longer in the plan"),
+        (lost, "Put off, and not booked again in this plan; record the delay in your list"),
+        (shorter, "Now booked for less time, as the list gives it"),
+    ):
+        if names:
+            yield f"{text}: {listing([*dict.fromkeys(names)])}."

@@ -54,7 +54,7 @@ class Buffers(Result):
             f"{best.overtime_risk.half_width:.1%} of days run past closing, down from "
             f"{bare.overtime_risk.mean:.1%}. It costs {counted(best.cost_in_patients, 'patient')} "
             f"of {bare.patients:,}."
-        )
+        ) + f" It misses {counted(best.missed, 'due date')}." * bool(best.missed)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per option."""

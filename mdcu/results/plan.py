@@ -44,8 +44,8 @@ class Unscheduled:
 
 @dataclass(frozen=True)
 class Change:
-    """What replanning did to a visit: ``moved``, ``dropped``, ``cancelled``, ``added``, or
-    ``reassigned`` to another bed or nurse at the same time."""
+    """What replanning did to a visit: ``moved``, ``dropped``, ``cancelled``, ``added``,
+    ``postponed`` past the last day, or ``reassigned`` to another bed or nurse at the same time."""
 
     patient: str
     change: str
@@ -60,7 +60,8 @@ class Plan(Result):
     one. ``status`` is ``optimal`` if no plan is better by the objective, and else ``feasible``.
     ``value`` is what the plan scores by its ``objective``, and ``value_bound`` bounds that.
     ``missed`` names those who are due and not booked. ``changes`` is given by `replan`.
-    ``margin`` is the minutes before closing that `buffers` keeps free.
+    ``margin`` is the minutes before closing that `buffers` keeps free. ``put_off`` has the patient
+    and day of each delayed visit, and ``locked`` the patients whose times must not change.
     """
 
     FORMAT: ClassVar[str] = "mdcu.plan"
@@ -78,6 +79,8 @@ class Plan(Result):
     missed: tuple[str, ...]
     changes: tuple[Change, ...] | None = None
     margin: int = 0
+    put_off: tuple[tuple[str, int], ...] = ()
+    locked: tuple[str, ...] = ()
     unit: Unit
     waitlist: Waitlist
 
@@ -149,7 +152,11 @@ class Plan(Result):
 
     def _changed(self) -> str:
         counts = Counter(kind for _, kind in {(c.patient, c.change) for c in self.changes or ()})
-        kinds = [k for k in ("moved", "dropped", "cancelled", "added") if counts[k] or k == "moved"]
+        kinds = [
+            k
+            for k in ("moved", "dropped", "postponed", "cancelled", "added")
+            if counts[k] or k == "moved"
+        ]
         return ": " + ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds) + "."
 
     def _patients(self) -> pd.DataFrame:
@@ -191,6 +198,11 @@ class Plan(Result):
             frame = frame.assign(**visit_tables.step_columns(self._seats(), unit))
         if self.margin:
             frame["margin_minutes"] = self.margin
+        put_off, locked = set(self.put_off), set(self.locked)
+        if put_off:
+            frame["put_off"] = ["yes" if (a.patient, a.day) in put_off else None for a in booked]
+        if locked:
+            frame["locked"] = ["yes" if a.patient in locked else None for a in booked]
         return self._described(frame, "treatment", "days_waited")
 
     def work_list(self, service: str = "pharmacy") -> pd.DataFrame:

@@ -82,6 +82,7 @@ def test_who_goes_first_of_the_patient_and_the_regimen():
         30,
         30,
     ]
+    assert len(course_of(Patient("a", regimen="R", visits_given=2), unit)) == 1
     assert "differ in infusion_minutes for a" in " ".join(mdcu.solve(unit, [patient]).notices)
     assert Unit(**tomllib.loads(unit.to_toml())) == unit
     with pytest.raises(InputError, match="patient 'b': unknown regimen 'RR'"):

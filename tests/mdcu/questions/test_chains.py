@@ -157,7 +157,17 @@ def test_a_message_names_the_day_in_the_way():
 def test_a_delay_moves_the_next_visit_and_the_rest(first, days):
     unit = UNIT.replace(days=28)
     new = mdcu.replan(unit, [WEEKLY], mdcu.solve(unit, [WEEKLY]), from_day=first, delay={"a": 3})
-    assert (days_of(new), mdcu.check(unit, new.waitlist, new)) == (days, [])
+    assert (days_of(new), mdcu.check(unit, [WEEKLY], new.to_frame())) == (days, [])
+    assert mdcu.replan(unit, [WEEKLY], new.to_frame(), from_day=first).changes == ()
+
+
+def test_a_delayed_visit_is_never_brought_forward_again():
+    unit = UNIT.replace(days=28, open_ended=True)
+    new = mdcu.replan(unit, [WEEKLY], mdcu.solve(unit, [WEEKLY]), from_day=2, delay={"a": 1})
+    with pytest.raises(mdcu.InfeasibleError, match="closed from day 9 to day 10"):
+        mdcu.replan(unit.replace(closed=[9, 10]), [WEEKLY], new.to_frame(), from_day=3)
+    later = mdcu.replan(unit, [WEEKLY], new, from_day=3, delay={"a": 7})
+    assert [change.change for change in later.changes] == ["postponed"]
 
 
 def test_a_drug_that_was_mixed_yesterday_is_not_mixed_again():
@@ -169,6 +179,19 @@ def test_a_drug_that_was_mixed_yesterday_is_not_mixed_again():
         old.appointments,
         ["b"],
     )
+    longer = unit.replace(days=4, pharmacy=Pharmacy(mixers=1))
+    unfit = mdcu.replan(longer, patients[:1], old, from_day=2, delay={"a": 2})
+    assert (days_of(unfit), "Tell the pharmacy" in unfit.notices[-1]) == ([4], True)
+
+
+def test_likely_slips_are_queried():
+    session = {"opens": "1:00", "closes": "4:00"}
+    unit = UNIT.replace(
+        oncologists={"staff": 1, "sessions": [session]}, closed=[dt.date(2026, 1, 4)]
+    )
+    notices = " ".join(mdcu.solve(unit, [Patient("a", 30, not_before="2:00")]).notices)
+    assert "before 05:30: oncologists, not_before of a" in notices
+    assert "another year than the plan, and so without effect: 2026-01-04" in notices
 
 
 def test_replan_keeps_buffers_even_from_a_workbook(tmp_path):

@@ -196,3 +196,28 @@ def test_a_replan_after_a_closure_is_valid(case, first, closed):
         u.patient for u in new.unscheduled if any(a.patient == u.patient for a in new.appointments)
     ]
     assert [v for v in faults(unit, patients, new) if v.split()[0] not in broken_off] == []
+
+
+@settings(max_examples=150)
+@given(days_with_chains(), st.sampled_from([0, 5, 12, 20]), st.sets(st.sampled_from(["p0", "p1"])))
+def test_what_is_locked_or_begun_never_moves_and_the_past_is_never_booked(case, minutes, locks):
+    unit, patients = case
+    old = mdcu.solve(unit, patients[:2], allow_missed=True)
+    locks &= {a.patient for a in old.appointments}
+    urgent = [*patients[:2], replace(patients[2], due=1)]
+    new = mdcu.replan(
+        unit, urgent, old, from_time=f"08:{minutes:02}", lock=locks, allow_missed=True
+    )
+
+    def begun(a):
+        times = (a.blood_start, a.consult_start, a.mix_start, a.start)
+        return 1440 * (a.day - 1) + min(time for time in times if time is not None) < minutes
+
+    def times_of(plan, chosen):
+        return {replace(a, bed=0) for a in plan.appointments if chosen(a)}
+
+    assert times_of(new, begun) == times_of(old, begun)
+    assert times_of(new, lambda a: a.patient in locks) == times_of(
+        old, lambda a: a.patient in locks
+    )
+    assert [v for v in faults(unit, urgent, new) if v.split()[0] not in new.missed] == []

@@ -35,3 +35,26 @@ def test_replanning_keeps_the_past_and_finishes_a_course():
     assert mdcu.check(new.unit, new.waitlist, new) == []
     with pytest.raises(InfeasibleError, match="course: the unit is closed on day 3"):
         mdcu.replan(unit.replace(closed=[3]), patients, plan, from_day=2)
+
+
+def test_an_add_on_evicts_nobody_who_is_locked():
+    unit = mdcu.Unit(nurses=2, beds=1, days=1, opens="08:00", closes="10:00")
+    booked, patients = [mdcu.Appointment("a", 1, 30, 90, 1, 1, 1)], [mdcu.Patient("a", 50)]
+    add = [mdcu.Patient("urgent", 50, due=1)]
+    assert mdcu.replan(unit, patients, booked, add=add).changes[0].change == "moved"
+    with pytest.raises(mdcu.InfeasibleError, match="urgent: no bed is free"):
+        mdcu.replan(unit, patients, booked, add=add, lock=True)
+    short = mdcu.replan(
+        unit, patients, booked, add=[mdcu.Patient("b", 20)], from_time="08:10", lock="a"
+    )
+    assert [(a.patient, a.start) for a in short.appointments] == [("a", 30), ("b", 90)]
+    assert mdcu.replan(unit, short.waitlist, short.to_frame()).locked == ("a",)
+
+
+def test_a_lock_holds_the_time_but_not_an_absent_nurse():
+    unit = mdcu.Unit(nurses=2, beds=1, days=1, opens="08:00", closes="10:00")
+    booked, patients = [mdcu.Appointment("a", 1, 30, 90, 1, 1, 1)], [mdcu.Patient("a", 50)]
+    [a] = mdcu.replan(unit.with_nurse_off(1), patients, booked, lock=True).appointments
+    assert (a.start, a.setup_nurse) == (30, 2)
+    with pytest.raises(mdcu.InfeasibleError, match="no longer give them then: a on day 1 at 08:30"):
+        mdcu.replan(unit.replace(closes="09:00"), patients, booked, lock=True)
