@@ -1,7 +1,8 @@
 """Reading a waiting list from a table."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from functools import partial
@@ -121,11 +122,25 @@ def read_waitlist(source: Source, **options: Any) -> Waitlist:
     ``options`` are those of `cliniccore.tables.ReadOptions`, such as ``columns`` and ``sheet``.
     Columns that the plan has no use for become each patient's ``details``.
     """
-    reading = ReadOptions(**options)
+    return read_patients(source, ReadOptions(**options))
+
+
+def read_patients(
+    source: Source,
+    reading: ReadOptions,
+    *,
+    read_elsewhere: Sequence[str] = (),
+    repeats: bool = False,
+) -> Waitlist:
+    """With ``repeats``, a patient may have several rows, and the later ones are numbered."""
     named = dict(reading.columns)
     if hours := named.pop("infusion_hours", None):
         reading = reading.replace(columns=named | {"infusion_minutes": hours})
     table = by_length_or_regimen(source, _WANTED, reading)
+    for heading in read_elsewhere:
+        table._others.pop(heading, None)
+    if repeats:
+        _number_repeats(table)
     if "not_before" not in _WANTED.named(reading):  # with dates, it is likelier to be earliest
         strict.disown(table, "not_before", unless=lambda cells: not _dates(cells))
     strict.ask_about(table, _WANTED, _DOUBTS, _GONE)
@@ -171,6 +186,18 @@ def by_length_or_regimen(source: Source, wanted: Wanted, reading: ReadOptions) -
         with suppress(InputError):
             return read_wanted(source, by_regimen, reading, most_rows=MAX_PATIENTS)
         raise error from None
+
+
+def _number_repeats(table: Table) -> None:
+    seen: Counter[str] = Counter()
+    for index, name in enumerate(table.texts("patient")):
+        if name is not None:
+            seen[name] += 1
+            table._cells["patient"][index] = f"{name} ({seen[name]})" if seen[name] > 1 else name
+    if max(seen.values(), default=0) > 1:
+        table._note(
+            "patient", "some are listed more than once; each row counts as its own referral"
+        )
 
 
 def lengths_filled(table: Table, lengths: list[Any]) -> None:

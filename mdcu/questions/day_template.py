@@ -12,6 +12,7 @@ from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.engine.length_classes import length_classes, placeholders, turns_of
 from mdcu.methods.goals_in_order import CALM
 from mdcu.methods.warm_up import compile_kernels
+from mdcu.problem.courses import Visit
 from mdcu.problem.mix import MixLike, as_mix
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
@@ -44,18 +45,37 @@ def day_template(
     """
     is_open = (k for k in range(1, unit.days + 1) if unit.open_minutes_on(k))
     day = next(is_open, 1) if day is None else whole_number("day", unit.day_of(day), 1, unit.days)
-    alone = unit.replace(days=day, closed=[*unit.closed, *range(1, day)])
     treatments, notices = as_mix(mix, unit)
-    alone = alone.replace(regimens=(), named_nurses=False)  # no placeholder has either
-    shares = length_classes(treatments, classes, unit)
+    found = fullest_day(unit, treatments, day, classes, time_limit, seed, progress)
+    return found.model_copy(update={"notices": notices + found.notices})
+
+
+def fullest_day(
+    unit: Unit,
+    treatments: Sequence[tuple[Visit, float]],
+    day: int,
+    classes: Sequence[int] | None,
+    time_limit: float,
+    seed: int,
+    progress: Progress | None = None,
+    *,
+    most: int | None = None,
+    strict: bool = True,
+) -> DayTemplate:
+    """With at ``most`` so many starts. Unless ``strict``, a class that fits nowhere is left out."""
+    closed = [*unit.closed, *range(1, day)]
+    alone = unit.replace(days=day, closed=closed, regimens=(), named_nurses=False)
+    shares, notices = length_classes(treatments, classes, unit), tuple[str, ...]()
     examples = placeholders(list(shares), unit.slot_minutes)
-    for example in examples:
+    for shape, example in list(zip(shares, examples, strict=True)):
         for left in solve(alone, [example], time_limit=0).unscheduled:
-            raise InfeasibleError(
-                f"the class {left.patient} fits nowhere on day {day}: {left.reason}."
-            )
+            fault = f"the class {left.patient} fits nowhere on day {day}: {left.reason}."
+            if strict or len(shares) == 1:
+                raise InfeasibleError(fault)
+            notices += (fault[0].upper() + fault[1:],)
+            del shares[shape], examples[examples.index(example)]
     weights = [share / sum(shares.values()) for share in shares.values()]
-    turns = turns_of(weights, [shape.length for shape in shares], alone)
+    turns = turns_of(weights, [shape.length for shape in shares], alone)[:most]
 
     def demand(count: int) -> Waitlist:
         chosen = enumerate(turns[:count], start=1)

@@ -127,6 +127,8 @@ class Plan(Result):
         return visit_tables.seats_of(self.appointments, self.waitlist.patients, self.unit)
 
     def _proof(self) -> str:
+        if self.method == "diary":
+            return "."
         if self.objective == "earliest":
             return self._how_early()
         measure = {"minutes": "treatment minutes", "priority": "priority points"}.get(

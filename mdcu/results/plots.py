@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from cliniccore import plotting
+from cliniccore.clock import parse_clock
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,4 +64,55 @@ def what_if(options: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.barh(others["change"].tolist(), others["gain"], xerr=errors, color=plotting.SKY, capsize=3)
     ax.set_xlabel("More patients booked, with the range that the bounds allow")
     ax.invert_yaxis()
+    return ax
+
+
+def policies(table: pd.DataFrame, ax: Axes | None) -> Axes:
+    ax = plotting.axes(ax, 9, 2.8)
+    colours = [plotting.GREY if name == "hindsight" else plotting.BLUE for name in table["policy"]]
+    bars = ax.barh(table["policy"].tolist(), table["missed_due"], color=colours)
+    notes = [
+        f"{row.missed_due:,}; mean wait {row.days_waited:.1f} days" for row in table.itertuples()
+    ]
+    ax.bar_label(bars, notes, padding=4)
+    ax.set(xlabel="Due dates missed", xlim=(0, 1.35 * max(table["missed_due"].max(), 1)))
+    _whole_ticks(ax.xaxis)
+    ax.invert_yaxis()
+    return ax
+
+
+def slots(table: pd.DataFrame, weekday: str | None, ax: Axes | None) -> Axes:
+    """Each slot goes in the first row that is free."""
+    ax, free_from, labelled = plotting.axes(ax, 10, 4), list[float](), set()
+    for slot in table.sort_values("time").itertuples():
+        start, name = (
+            parse_clock(slot.time),
+            "reserved for add-ons" if slot.reserved == "yes" else "open",
+        )
+        for _ in range(slot.count):
+            row = next((k for k, free in enumerate(free_from) if free <= start), len(free_from))
+            free_from[row : row + 1] = [start + slot.minutes]
+            colour, label = (
+                "#bcdcf0" if name == "open" else plotting.ORANGE,
+                None if name in labelled else name,
+            )
+            ax.barh(row + 1, slot.minutes, 0.8, start, color=colour, edgecolor="white", label=label)
+            ax.text(
+                start + slot.minutes / 2,
+                row + 1,
+                str(slot.minutes),
+                ha="center",
+                va="center",
+                fontsize=7,
+            )
+            labelled.add(name)
+    if free_from:
+        plotting.clock_axis(ax, min(map(parse_clock, table["time"])), max(free_from))
+        plotting.legend_below(ax)
+    ax.set(ylabel="Place", ylim=(len(free_from) + 0.6, 0.4))
+    ax.set_title(
+        f"{weekday.capitalize() if isinstance(weekday, str) else 'Every day'}: slots, in minutes",
+        loc="left",
+    )
+    _whole_ticks(ax.yaxis)
     return ax

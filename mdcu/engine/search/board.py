@@ -25,6 +25,7 @@ from mdcu.engine.search.arrays import (
     STEADY,
     TOLERANCE,
     VISIT,
+    Task,
     empty_state,
     task_of,
 )
@@ -172,7 +173,7 @@ class Board:
             rise += hastening.hasten(task, state, *scratch, day_slots, chunk, heat, self._rng)
             if rise < least:
                 least, best = rise, (state.visits.copy(), state.counts.copy())
-        return self._bookings(*best)
+        return bookings_in(self._task, *best)
 
     def tighten(self) -> list[Booking]:
         """Shorten the waits between the steps of the valid plan in hand."""
@@ -189,15 +190,17 @@ class Board:
         return np.zeros((patients * longest + 1, LIFTED_COLUMNS), np.int64)
 
     def _in_hand(self) -> list[Booking]:
-        return self._bookings(self._state.visits, self._state.counts)
+        return bookings_in(self._task, self._state.visits, self._state.counts)
 
     def _best(self) -> list[Booking]:
-        return self._bookings(self._state.best_visits, self._state.best_counts)
+        return bookings_in(self._task, self._state.best_visits, self._state.best_counts)
 
-    def _bookings(self, visits: np.ndarray, counts: np.ndarray) -> list[Booking]:
-        days, places = np.nonzero(np.arange(visits.shape[1]) < counts[:, None])
-        rows = visits[days, places]
-        patients = self._task.visits[rows[:, VISIT], PATIENT]
-        of_course = rows[:, VISIT] - self._task.first_visit[patients]
-        table = np.column_stack([patients, days, rows[:, SLOT:], of_course])
-        return [Booking(*row) for row in table.tolist()]
+
+def bookings_in(task: Task, visits: np.ndarray, counts: np.ndarray) -> list[Booking]:
+    days, places = np.nonzero(np.arange(visits.shape[1]) < counts[:, None])
+    rows = visits[days, places]
+    patients = task.visits[rows[:, VISIT], PATIENT]
+    table = np.column_stack(
+        [patients, days, rows[:, SLOT:], rows[:, VISIT] - task.first_visit[patients]]
+    )
+    return [Booking(*row) for row in table.tolist()]

@@ -102,12 +102,15 @@ def layout_of(supply: Supply, shapes: Sequence[Shape]) -> Layout:
     )
 
 
-def empty_grid(layout: Layout) -> Grid:
+def empty_grid(layout: Layout, spare_rows: int = 0) -> Grid:
+    """``spare_rows`` are for the prices of other layouts of the same unit."""
     days, rows, width = layout.capacity.shape
     return Grid(
         load=np.zeros_like(layout.capacity),
         weight=np.where(layout.capacity > 0, 1, BLOCKED).astype(np.int64),
-        price=np.zeros((days, max(rows, layout.priced[:, 2].max() + 1), width + 1), np.int64),
+        price=np.zeros(
+            (days, max(rows + spare_rows, layout.priced[:, 2].max() + 1), width + 1), np.int64
+        ),
         stale=np.ones((days, rows), bool),
         excess=np.zeros((days, rows), np.int64),
         overload=np.zeros(days, np.int64),

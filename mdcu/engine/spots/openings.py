@@ -14,10 +14,10 @@ TIME, PLACE, NURSE, WATCH, CARE, BLOOD_STAFF, ONCOLOGIST, MIXER, NOTHING = range
 
 
 @lean
-def _mark(layout: Layout, grid: Grid, shapes: Ints, found: Flags) -> None:
+def _mark(layout: Layout, grid: Grid, shapes: Ints, days: Ints, found: Flags) -> None:
     """``found`` is by shape, day and slot. If it has only one slot, that stands for any."""
     for k in range(len(shapes)):
-        for day in range(found.shape[1]):
+        for day in days:
             first, last = allowed_starts(layout, shapes[k], day, ZERO, layout.capacity.shape[2])
             price_shape(layout, grid, day, shapes[k], first, last)
             while first <= last:
@@ -33,9 +33,9 @@ class Openings:
     def __init__(self, layout: Layout, grid: Grid | None = None) -> None:
         self._layout, self._grid = layout, grid or empty_grid(layout)
 
-    def starts(self, shape: int) -> Flags:
-        """By day and slot, whether the visit can start there."""
-        return self._found([shape], self._layout.capacity.shape[2], self._grid)[0]
+    def starts(self, shape: int, days: Sequence[int] | None = None) -> Flags:
+        """By day and slot, whether the visit can start there. Only these days are looked at."""
+        return self._found([shape], self._layout.capacity.shape[2], self._grid, days)[0]
 
     def days(self, shapes: Sequence[int]) -> Flags:
         """By shape and day, whether the visit can start at all."""
@@ -69,7 +69,14 @@ class Openings:
             passed += free
         return passed
 
-    def _found(self, shapes: Sequence[int] | Ints, slots: int, grid: Grid) -> Flags:
+    def _found(
+        self,
+        shapes: Sequence[int] | Ints,
+        slots: int,
+        grid: Grid,
+        days: Sequence[int] | None = None,
+    ) -> Flags:
         found = np.zeros((len(shapes), len(grid.load), slots), bool)
-        _mark(self._layout, grid, np.array(shapes, np.int64), found)
+        chosen = np.array(range(len(grid.load)) if days is None else days, np.int64)
+        _mark(self._layout, grid, np.array(shapes, np.int64), chosen, found)
         return found
