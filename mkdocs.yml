@@ -21,6 +21,8 @@ nav:
       - Rosters: mdcu/rosters.md
       - Before and around the chair: mdcu/visits.md
       - Regimens and courses: mdcu/regimens.md
+      - Booking one at a time: mdcu/diary.md
+      - Templates and replay: mdcu/replay.md
       - Model: mdcu/model.md
       - Reference: mdcu/reference.md
   - "apptrules: appointment times":

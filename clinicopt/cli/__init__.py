@@ -13,6 +13,7 @@ from clinicopt.cli import (
     clinic_commands,
     consultseq_commands,
     log_commands,
+    mdcu_booking_commands,
     mdcu_commands,
     mdcu_decision_commands,
     mopass_commands,
@@ -30,6 +31,7 @@ app = typer.Typer(
 app.add_typer(clinic_commands.app)
 app.add_typer(log_commands.app)
 mdcu_commands.app.add_typer(mdcu_decision_commands.app)
+mdcu_commands.app.add_typer(mdcu_booking_commands.app)
 app.add_typer(mdcu_commands.app, name="mdcu")
 app.add_typer(apptrules_commands.app, name="apptrules")
 app.add_typer(consultseq_commands.app, name="consultseq")

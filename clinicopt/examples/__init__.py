@@ -10,6 +10,7 @@ EXAMPLES = (
     "infusion-unit",
     "rostered-unit",
     "chemotherapy-unit",
+    "referral-quarter",
     "outpatient-clinic",
     "general-hospital",
     "breast-clinic",

@@ -5,8 +5,11 @@ from functools import partial
 from typing import Any
 
 import mdcu
+from cliniccore.errors import InputError
 from cliniccore.wording import counted
 from clinicopt.reports.page import Page, Section
+from mdcu.problem.template import RULES
+from mdcu.results.policies import rules_in_words
 
 MOST_DAYS_DRAWN = 10
 _LISTS = {
@@ -25,7 +28,11 @@ def page_for(result: Any) -> Page:
         mdcu.WhatIf: _what_if,
         mdcu.Staffing: _staffing,
         mdcu.DayTemplate: _template,
+        mdcu.Replay: _replay,
+        mdcu.WeekTemplate: _week_template,
     }
+    if type(result) not in pages:
+        raise InputError(f"there is no report for a {type(result).__name__}. Pass a result.")
     return pages[type(result)](result)
 
 
@@ -33,8 +40,11 @@ def _plan(plan: mdcu.Plan) -> Page:
     proof = "It is the best that was found."
     if plan.status == "optimal":
         proof = "No plan does better by its objective. That proof does not cover how even it is."
+    how = f"The method {plan.method} took {plan.seconds:.1f} seconds."
+    if plan.method == "diary":
+        how, proof = "Its patients were booked one at a time.", ""
     about = (
-        f"{_about(plan.unit)} The method {plan.method} took {plan.seconds:.1f} seconds. The plan "
+        f"{_about(plan.unit)} {how} The plan "
         f"has passed an independent check of every bed, nurse and time. {proof}"
     )
     sections = [Section("The unit and the method", [about])]
@@ -109,6 +119,68 @@ def _template(template: mdcu.DayTemplate) -> Page:
     starts = tables["Template"].astype(object).where(tables["Template"] != 0, None)
     sections = [classes.table(tables["Classes"]), Section("Starts").table(starts)]
     return Page("Day template", template.summary(), sections, template.notices)
+
+
+def _replay(found: mdcu.Replay) -> Page:
+    ways = [
+        "First free slot: each patient gets the earliest time that is free.",
+        *["Template: each gets the earliest suitable slot of the template below."]
+        * bool(found.template),
+        "Diary: each gets the time that leaves the most room for the patients still expected.",
+        "Hindsight: one plan for everyone, made knowing every referral and cancellation. No clerk "
+        f"can do that, so it shows the limit. No plan misses fewer than {found.least_missed:,}.",
+    ]
+    terms = (
+        "A due date is missed if the first visit is late, or is not booked. A patient who gets no "
+        "visit at all is turned away. Days are waited from the referral to the first visit, and "
+        f"an add-on is a patient who is due within {counted(found.urgent_days, 'day')}. Peak "
+        "chairs is the most in use on an average day. Nurse load is the share of the nurses' "
+        "hours that goes on set-up, checks and finishing; busiest hour is the same in an average "
+        "day's fullest hour."
+    )
+    method = (
+        f"{_about(found.unit)} The diary began empty, and {found.cancelled:,} of the "
+        f"{counted(found.referrals, 'referral')} were cancelled; they are in no count. Only "
+        "hindsight saw a referral before its day. Every way's bookings passed an "
+        "independent check. "
+        "This is one history, so another period would give somewhat different figures."
+    )
+    sections = [
+        Section("The ways of booking", ways).picture("Due dates missed.", found.plot, 2.8),
+        Section("The figures", [terms]).table(found.to_frame()),
+    ]
+    if found.template:
+        sections.append(
+            Section("The template", [rules_in_words(found.template)]).table(_slots(found))
+        )
+    sections.append(Section("How this was worked out", [method]))
+    return Page("Referrals booked again", found.summary(), sections, found.notices)
+
+
+def _week_template(found: mdcu.WeekTemplate) -> Page:
+    slots = Section(
+        "The slots", ["Each slot's minutes run from the start of set-up to the end of finishing."]
+    )
+    height = min(1.6 + 0.25 * found.unit.places, 13)
+    for weekday in dict.fromkeys(slot.weekday for slot in found.template.slots):
+        slots.picture(
+            f"{(weekday or 'every day').capitalize()}.", partial(found.plot, weekday), height
+        )
+    text = (
+        f"{_about(found.unit)} Referrals were booked one at a time in {found.runs:,} fresh runs. "
+        "Each day of a run has the referrals of a day of the history with the same weekday. Half "
+        "width gives a 95% confidence interval, and fewer missed is against the first free slot. "
+        "The average day's template is the fullest day in the usual mix, with no reserve."
+    )
+    sections = [
+        Section("Beside other ways of booking", [text]).table(found.comparison()),
+        slots.table(_slots(found)),
+    ]
+    return Page("Template for the week", found.summary(), sections, found.notices)
+
+
+def _slots(found: mdcu.Replay | mdcu.WeekTemplate) -> Any:
+    return found.tables()["Template"].drop(columns=list(RULES))
 
 
 def _about(unit: mdcu.Unit) -> str:

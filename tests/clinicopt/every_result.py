@@ -43,6 +43,19 @@ def infusions(name):
     yield mdcu.what_if(unit, patients)
     yield mdcu.least_staffing(unit, patients)
     yield mdcu.day_template(unit, patients)
+    asked = dt.date(2027, 1, 3)
+    history = [mdcu.Patient(f"{name}{k}", 50, requested=asked, due=1 + k % 2) for k in range(4)]
+    yield (template := mdcu.week_template(unit, history, time_limit=1, runs=2))
+    yield mdcu.replay(unit, history, template=template, time_limit=1)
+    chain = unit.replace(pharmacy={"mixers": 1}, oncologists={"staff": 1}, open_ended=True)
+    diary = mdcu.Diary(chain.replace(regimens=[{"regimen": name, "infusion_minutes": 30}]))
+    steps = {"mix_minutes": 10, "consult_minutes": 10}
+    for patient in (
+        mdcu.Patient(name, regimen=name, **steps),
+        mdcu.Patient("b", 20, visits=2, gap_days=7),
+    ):
+        diary.book(diary.offer(patient)[0], lock=True)
+    yield diary.plan()
 
 
 def appointments(name):
