@@ -129,7 +129,7 @@ def reason_of(first: Appointment, patient: Patient, facts: Facts, unit: Unit) ->
     if later:
         text = (
             f"It is {counted(later, 'day')} later than need be, which leaves "
-            f"{day_in_words(facts.soonest, unit)} for those who cannot wait"
+            f"{day_in_words(facts.soonest, unit)} for others"
         )
     if facts.due is not None:
         spare = facts.due - first.day
@@ -139,7 +139,7 @@ def reason_of(first: Appointment, patient: Patient, facts: Facts, unit: Unit) ->
             else ", and is the due date"
         )
     places = "places" if unit.beds and unit.chairs else "chairs" if unit.chairs else "beds"
-    text += f". Meanwhile at most {facts.most_places} of the {unit.places} {places} are in use"
+    text += f". During it, the {places} in use reach {facts.most_places} of {unit.places}"
     if round(facts.expected):
         text += f", with about {counted(round(facts.expected), 'more visit')} expected that day"
     if patient.preferred_time:

@@ -145,9 +145,9 @@ class Chooser:
             total += _A_DAY_LATER * weight_of(patient) * (first - firsts[0]) + _A_SLOT_LATER * slots
             if patient.preferred_time:
                 minutes = supply.openings[first] + slots * self._unit.slot_minutes
-                total += (
-                    _AN_HOUR_FROM_WISH * abs(minutes - parse_clock(patient.preferred_time)) / 60
-                )
+                hours = abs(minutes - parse_clock(patient.preferred_time)) / 60
+                nearest = hours[np.isfinite(total)].min()
+                total += _AN_HOUR_FROM_WISH * nearest + _AN_HOUR_FURTHER * (hours - nearest)
         return calendars, totals
 
     def _drift(self, shape: Shape) -> float:

@@ -128,7 +128,7 @@ def test_room_is_kept_for_urgent_patients_only_with_a_forecast():
     flexible = Patient("a", 110, earliest=2)
     assert Diary(unit).offer(flexible)[0].day == 2
     one_day = Diary(unit, [Patient("u", 170, earliest=2, due=2)]).offer(flexible)[0]
-    assert (one_day.day, "leaves Tue 5 Jan for those who cannot wait" in one_day.reason) == (
+    assert (one_day.day, "leaves Tue 5 Jan for others" in one_day.reason) == (
         3,
         True,
     )
