@@ -132,7 +132,8 @@ def _replay(found: mdcu.Replay) -> Page:
     ]
     terms = (
         "A due date is missed if the first visit is late, or is not booked. A patient who gets no "
-        "visit at all is turned away. Days are waited from the referral to the first visit, and "
+        "visit at all is turned away, or is left for later if not yet due. Days are waited from "
+        "the referral to the first visit, and "
         f"an add-on is a patient who is due within {counted(found.urgent_days, 'day')}. Peak "
         "chairs is the most in use on an average day. Nurse load is the share of the nurses' "
         "hours that goes on set-up, checks and finishing; busiest hour is the same in an average "

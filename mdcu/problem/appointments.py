@@ -85,6 +85,7 @@ _WANTED = Wanted(
         "start": [r"(appointment )?start time"],
         "end": [r"(appointment )?(end|finish) time|finish"],
         "bed": [r"bed (no|number)"],
+        "locked": ["lock|fixed"],
         "setup_nurse": [r"nurse( name)?"],
     },
 )

@@ -30,7 +30,9 @@ _WANTED = Wanted(
             r"referr(al|ed)( date| on)?|date (referred|of referral)|booked on",
         ],
         "date": [r"(visit|appointment|treatment) date|date of (visit|appointment|treatment)"],
-        "cancelled": [r"cancell?(ed|ation)( date| on)?|date (of )?cancell?(ed|ation)"],
+        "cancelled": [
+            r"(cancell?(ed|ation)|withdrawn)( date| on)?|date (of )?(cancell?(ed|ation)|withdrawn)"
+        ],
     },
 )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -13,6 +14,7 @@ from cliniccore.clock import format_clock, parse_clock
 from cliniccore.days import MAX_DAYS
 from cliniccore.errors import InputError, listing, real_number, shown, whole_number
 from cliniccore.roster.shifts import skill_names
+from cliniccore.settings import plausible_date
 from cliniccore.tables.headings import key
 from cliniccore.wording import counted
 from mdcu.problem.visit_rules import DURATIONS, MAX_MINUTES, NEEDS, place_of
@@ -150,7 +152,9 @@ class Patient:
             ("due", MAX_DAYS_WAITED),
         ):
             day = getattr(self, name)
-            if isinstance(day, dt.datetime):
+            if isinstance(day, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", day):
+                self._set(name, plausible_date(day))
+            elif isinstance(day, dt.datetime):
                 self._set(name, day.date())
             elif not isinstance(day, dt.date | None):
                 self._set(name, whole_number(name, day, -MAX_DAYS_WAITED, latest))

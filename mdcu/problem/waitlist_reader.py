@@ -54,6 +54,7 @@ USUAL = {
     "visits": [r"(number|no|num) (of )?visits"],
     "gap_days": [r"days between( visits)?"],
 }
+_OF_A_HISTORY = ("date", "cancelled")  # a unit may name these for all of its lists
 _YES = ("y", "yes", "true", "1")
 _DOUBTS = (
     Doubt(r"\b(finish|end|done|leave|out) (by|before)\b", "finish_by"),
@@ -133,7 +134,8 @@ def read_patients(
     repeats: bool = False,
 ) -> Waitlist:
     """With ``repeats``, a patient may have several rows, and the later ones are numbered."""
-    named = dict(reading.columns)
+    named = {name: own for name, own in reading.columns.items() if key(name) not in _OF_A_HISTORY}
+    reading = reading.replace(columns=named)
     if hours := named.pop("infusion_hours", None):
         reading = reading.replace(columns=named | {"infusion_minutes": hours})
     table = by_length_or_regimen(source, _WANTED, reading)

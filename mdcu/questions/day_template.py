@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cliniccore.errors import InfeasibleError, listing, real_number, whole_number
+from cliniccore.errors import InfeasibleError, real_number, whole_number
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.engine.length_classes import length_classes, placeholders, turns_of
 from mdcu.methods.goals_in_order import CALM
@@ -89,7 +89,7 @@ def fullest_day(
         plan = calmed(found.plan, run)
     counts = Counter(turns[: found.reached])
     if rare := [example.patient for k, example in enumerate(examples) if not counts[k]]:
-        notices += (f"Too rare for a start on every day, so book by hand: {listing(rare)}.",)
+        notices += (f"Too rare for a start on every day, so book by hand: {'; '.join(rare)}.",)
     return DayTemplate(
         classes=tuple(
             LengthClass(

@@ -198,7 +198,9 @@ def _mend_and_fill(
 def _on_the_rules(case: Situation, margin: int) -> Iterator[str]:
     """What explains a plan, or the lack of one."""
     if case.now.minutes:
-        yield f"Nothing is booked before {case.now}, and what had begun by then stays."
+        early = case.now.minutes < case.unit.opening_on(case.now.day)
+        hint = " That is before opening; for the afternoon, use the 24-hour clock." * early
+        yield f"Nothing is booked before {case.now}, and what had begun by then stays.{hint}"
     if begun := [p.patient for p in case.future.patients if case.settled[p.patient]]:
         yield (
             f"A course that has begun is due on the day that its gap gives ({listing(begun, 3)}). "

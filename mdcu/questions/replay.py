@@ -15,6 +15,7 @@ from mdcu.engine.numbering import appointments_of
 from mdcu.methods.goals_in_order import meet_due_dates, pursue_goals
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.appointments import Appointment
+from mdcu.problem.delays import by_patient
 from mdcu.problem.history import History, HistoryLike, Referral, as_history, referrals_of
 from mdcu.problem.template import TemplateLike, as_template
 from mdcu.problem.unit import Unit
@@ -24,7 +25,7 @@ from mdcu.questions.planning_steps import new_run, verify
 from mdcu.questions.solve_options import request_for
 from mdcu.questions.week_template import misfits, week_template
 from mdcu.results.offers import Offer
-from mdcu.results.policies import DIARY, FIRST_FREE, HINDSIGHT, TEMPLATE, Outcome, Replay
+from mdcu.results.policies import DIARY, FIRST_FREE, HINDSIGHT, TEMPLATE, Fate, Outcome, Replay
 
 _DUE_SHARE = 0.6  # of hindsight's time
 _FEWEST_RUNS = 2  # a template that is made here is scored by the replay itself
@@ -91,11 +92,27 @@ def replay(
         verify(unit, desk.waitlist, plan, ())
     found = {name: desk.score_of(plan) for name, plan in plans.items()}
     # Whatever was booked one at a time could have been planned in hindsight too.
-    found[HINDSIGHT] = min(reversed(found.values()), key=lambda figures: figures.missed_due)
+    best = min(reversed(found), key=lambda name: found[name].missed_due)
+    found[HINDSIGHT], plans[HINDSIGHT] = found[best], plans[best]
+    firsts, kept = (
+        {name: by_patient(plan) for name, plan in plans.items()},
+        [r for r in referrals if r.cancels is None],
+    )
+    fates = [
+        Fate(
+            name,
+            r.arrives,
+            r.due,
+            {policy: own[name][0].day for policy, own in firsts.items() if name in own},
+        )
+        for r in kept
+        if (name := r.patient.patient)
+    ]
     return Replay(
-        outcomes=tuple(_outcome(name, figures) for name, figures in found.items()),
+        outcomes=tuple(_outcome(name, figures, len(kept)) for name, figures in found.items()),
+        fates=tuple(fates),
         referrals=len(referrals),
-        cancelled=sum(referral.cancels is not None for referral in referrals),
+        cancelled=len(referrals) - len(kept),
         least_missed=least,
         urgent_days=chosen.urgent_days if chosen else urgent_days,
         template=chosen,
@@ -185,6 +202,8 @@ def _in_hindsight(
     )
 
 
-def _outcome(policy: str, figures: Figures) -> Outcome:
+def _outcome(policy: str, figures: Figures, everyone: int) -> Outcome:
     booked, turned_away, missed_due = map(int, figures[:3])
-    return Outcome(policy, booked, turned_away, missed_due, *figures[3:])
+    return Outcome(
+        policy, booked, turned_away, everyone - booked - turned_away, missed_due, *figures[3:]
+    )

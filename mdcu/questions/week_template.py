@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import accumulate
 from statistics import mean
 from typing import NamedTuple
 
@@ -172,6 +173,10 @@ class _Search:
                 for design in [best._replace(**{name: value}) for value in values]:  # type: ignore[arg-type]
                     if not self._deadline.passed and cost(design) < cost(best):
                         best = design
+        if self._deadline.passed:
+            self.notices["Time ran out before the search ended. A longer limit may do better."] = (
+                None
+            )
         return self.template(best)
 
     def template(self, design: _Design) -> Template:
@@ -192,7 +197,7 @@ class _Search:
         found = fullest_day(
             unit, mix, day, self._classes, self._each, self._seed, most=most, strict=False
         )
-        self.notices |= dict.fromkeys(found.notices * (not tilt))
+        self.notices |= dict.fromkeys(n for n in found.notices if "fits nowhere" in n)
         return [
             Slot(time=format_clock(unit.opening_on(day) + a.start), minutes=int(a.end - a.start))
             for a in found.plan.appointments
@@ -246,16 +251,27 @@ def _scored(
 
 
 def misfits(template: Template, unit: Unit) -> list[str]:
-    """Notices of slots that can never be filled, and of open days that have none."""
-    outside, bare = set(), []
+    """Notices of slots that can never all be filled, and of open days that have none."""
+    outside, bare, crowded = set(), [], []
     for weekday, day in usual_days(unit, [0] * unit.days).items():
-        slots, opens = slots_on(template, weekday), unit.opening_on(day)
-        bare += [WEEKDAYS[weekday]] * (not slots)
+        spans = [
+            (parse_clock(s.time) - unit.opening_on(day), s) for s in slots_on(template, weekday)
+        ]
         outside |= {
-            s.time
-            for s in slots
-            if not 0 <= parse_clock(s.time) - opens <= unit.open_minutes_on(day) - s.minutes
+            s.time for start, s in spans if not 0 <= start <= unit.open_minutes_on(day) - s.minutes
         }
+        edges = sorted(
+            [*((start, 1) for start, _ in spans), *((start + s.minutes, -1) for start, s in spans)]
+        )
+        bare += [WEEKDAYS[weekday]] * (not spans)
+        crowded += [WEEKDAYS[weekday]] * (
+            max(accumulate(step for _, step in edges), default=0) > unit.places
+        )
+    faults = {
+        "slots that reach outside the hours, at": sorted(outside),
+        "no slot on": bare,
+        f"more slots at once than the unit's {unit.places} places on": crowded,
+    }
     return [
-        f"The template has slots that reach outside the hours, at {listing(sorted(outside))}."
-    ] * bool(outside) + [f"The template has no slot on {listing(bare)}."] * bool(bare)
+        f"The template has {fault} {listing(where)}." for fault, where in faults.items() if where
+    ]

@@ -30,6 +30,8 @@ class Offer:
     when: str
     reason: str
     moves: tuple[Change, ...] = ()
+    _replaces: tuple[Appointment, ...] = field(default=(), repr=False, compare=False)
+    _delayed: bool = field(default=False, repr=False)
     _whole_diary: tuple[tuple[Appointment, ...], ...] = field(default=(), repr=False, compare=False)
 
     @property
@@ -62,9 +64,10 @@ class Offers(list[Offer]):
         offers: Iterable[Offer],
         shortage: Callable[[], str] = str,
         room: Callable[[], Offer | None] = lambda: None,
+        locked: int = 0,
     ) -> None:
         super().__init__(offers)
-        self._shortage, self._room = shortage, room
+        self._shortage, self._room, self._locked = shortage, room, locked
 
     @cached_property
     def shortage(self) -> str | None:
@@ -82,11 +85,11 @@ class Offers(list[Offer]):
     def __str__(self) -> str:
         if self:
             return "\n".join(f"{k}. {offer}" for k, offer in enumerate(self, start=1))
-        way = (
-            f"To make room: {self.room}"
-            if self.room
-            else "No way was found to make room by moving others."
+        way = "No way was found to make room by moving others."
+        way += f" Those who are locked ({self._locked:,}) were left where they are." * bool(
+            self._locked
         )
+        way = f"To make room: {self.room}" if self.room else way
         return f"Nothing fits: {self.shortage}. {way}"
 
     def __repr__(self) -> str:

@@ -30,7 +30,8 @@ class Outcome:
     """One way of booking. Patients who cancel are in no count.
 
     ``turned_away`` get no visit, although their due date, or else their earliest, is within the
-    plan. ``missed_due`` are booked late or not at all. Days are waited from the referral to the
+    plan; the others with no visit are ``left_for_later``.
+    ``missed_due`` are booked late or not at all. Days are waited from the referral to the
     first visit, by those who are booked. ``peak_chairs`` is a day's most places in use, and
     ``busiest_hour`` the share of the nurses' time that is hands-on in a day's busiest hour; both
     are means over the days. ``nurse_load`` is that share over all hours.
@@ -39,6 +40,7 @@ class Outcome:
     policy: str
     booked: int
     turned_away: int
+    left_for_later: int
     missed_due: int
     days_waited: float
     add_on_days_waited: float
@@ -47,12 +49,23 @@ class Outcome:
     busiest_hour: float
 
 
+@dataclass(frozen=True)
+class Fate:
+    """A referral's day numbers, and the day of its first visit under each policy that books it."""
+
+    patient: str
+    requested: int
+    due: int | None
+    first_visit: dict[str, int]
+
+
 class Replay(Result):
     """A history, booked again in each way. No plan misses fewer than ``least_missed`` due dates."""
 
     FORMAT: ClassVar[str] = "mdcu.replay"
 
     outcomes: tuple[Outcome, ...]
+    fates: tuple[Fate, ...]
     referrals: int
     cancelled: int
     least_missed: int
@@ -92,10 +105,18 @@ class Replay(Result):
         """One row per way of booking."""
         return as_table(self.outcomes)
 
+    def by_patient(self) -> pd.DataFrame:
+        """One row per referral that was not cancelled, with each policy's first visit."""
+        names = ["requested", "due", *(outcome.policy for outcome in self.outcomes)]
+        days = ([f.requested, f.due, *map(f.first_visit.get, names[2:])] for f in self.fates)
+        dates = [[None if day is None else self.unit.date_of(day) for day in own] for own in days]
+        frame = pd.DataFrame(dates, columns=names, dtype=object)
+        frame.insert(0, "patient", [fate.patient for fate in self.fates])
+        return frame
+
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"Policies": self.to_frame()} | (
-            {"Template": slots_table(self.template)} if self.template else {}
-        )
+        tables = {"Policies": self.to_frame(), "Referrals": self.by_patient()}
+        return tables | ({"Template": slots_table(self.template)} if self.template else {})
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """The due dates that each way misses."""
@@ -139,6 +160,8 @@ class WeekTemplate(Result):
             f". Patients wait {own.days_waited.mean:.1f} days on average, against "
             f"{simple.days_waited.mean:.1f} with the first free slot. "
         )
+        if -own.fewer_missed.mean > own.fewer_missed.half_width:
+            return text + "So it does worse than booking without a template."
         if own.fewer_missed.mean <= own.fewer_missed.half_width:
             text += "So it is not shown to miss fewer than booking without a template. "
         return text + rules_in_words(self.template)

@@ -25,6 +25,7 @@ class SavedDiary(Result):
     margin: int
     patients: tuple[Patient, ...]
     appointments: tuple[Appointment, ...]
+    put_off: tuple[tuple[str, int], ...]
     locked: tuple[str, ...]
     unfinished: tuple[str, ...]
     forecast: tuple[Patient, ...]

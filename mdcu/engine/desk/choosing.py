@@ -6,19 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from cliniccore.clock import parse_clock
-from cliniccore.jit import Floats
+from cliniccore.jit import Floats, Ints
 from mdcu.engine.capacity import Booking
 from mdcu.engine.course import Horizon
 from mdcu.engine.desk import gaps, pressure
-from mdcu.engine.desk.forecast import Forecast, others_of
+from mdcu.engine.desk.forecast import Expected, Forecast, others_of
 from mdcu.engine.desk.ledger import Ledger
 from mdcu.engine.instance import Need, weight_of
-from mdcu.engine.shape import ACUITY, COVER, EVE, HANDS, Shape, slots_of
+from mdcu.engine.shape import ACUITY, COVER, EVE, HANDS, Flags, Shape, slots_of
 from mdcu.problem.waitlist import Patient
 
 # Costs are mean prices for each slot in the chair: 1 is a slot that is expected to be just full.
-_AN_HOUR_FROM_WISH, _AN_HOUR_FROM_USUAL = 0.2, 0.03
-_A_DAY_LATER, _A_SLOT_LATER = 0.12, 1e-6
+_AN_HOUR_FROM_WISH, _AN_HOUR_FROM_USUAL = 0.1, 0.03
+_A_DAY_LATER, _A_SLOT_LATER, _FULLER_DAY = 0.06, 1e-6, 0.12
+_URGENT_SHUT_OUT, _URGENT_ALLOWANCE = 2.0, 1.35  # the second allows for gaps that will not suit
 _AN_HOUR_FURTHER = 50.0  # than that day need be from the wish: so that the nearest time comes first
 _GAPS_WEIGHT = 0.55
 _DAYS_AT_ONCE = 28  # a later day is never worth its wait, if one of these has room
@@ -56,7 +57,7 @@ class Chooser:
                 k, slot = divmod(int(totals.argmin()), totals.shape[1])
                 if bookings := self._booked(need, calendars[k], slot, costs):
                     day, soonest = calendars[k][0], calendars[0][0] if soonest is None else soonest
-                    yield Choice(bookings, soonest, float(expected[day].sum()))
+                    yield Choice(bookings, soonest, float(expected.visits[day].sum()))
                     totals[k, max(slot - apart + 1, 0) : slot + apart] = np.inf
                 totals[k, slot] = np.inf
 
@@ -74,7 +75,7 @@ class Chooser:
             )
         return self._known[day][1]
 
-    def _costs(self, need: Need, firsts: range, expected: Floats) -> dict[Shape, Floats]:
+    def _costs(self, need: Need, firsts: range, expected: Expected) -> dict[Shape, Floats]:
         """For each shape, by day and slot; infinite where it cannot start."""
         course, wanted, leeway = need.course, dict[Shape, set[int]](), 0
         for shape, offset, tolerance in zip(
@@ -90,13 +91,13 @@ class Chooser:
             shape: self._cost_of(shape, sorted(days), expected) for shape, days in wanted.items()
         }
 
-    def _cost_of(self, shape: Shape, wanted: Sequence[int], expected: Floats) -> Floats:
+    def _cost_of(self, shape: Shape, wanted: Sequence[int], expected: Expected) -> Floats:
         free = self._ledger.starts(shape, wanted)
         costs, days = np.full(free.shape, np.inf), np.flatnonzero(free.any(axis=1))
         if not len(days):
             return costs
         places, hands = np.stack(
-            [self._prices(day, expected[day]) for day in days.tolist()], axis=1
+            [self._prices(day, expected.visits[day]) for day in days.tolist()], axis=1
         )
         held = shape.length + slots_of(self._unit.turnover_minutes, self._unit)
         count = free.shape[1] - held + 1
@@ -106,23 +107,37 @@ class Chooser:
 
         cost = between(places, 0, held) + between(hands, 0, shape.setup)
         cost += between(hands, shape.length - shape.finish, shape.length)
-        spare = (
-            self._capacity[days, pressure.PLACES] - self._ledger.load[days, :COVER].sum(axis=1)
-        ).clip(0)
+        left = self._worth_left(days, held, free[days])
         slots = self._ledger.supply.open_slots[days]
         usual_price = places[np.arange(len(days)), slots] / slots
-        lost = gaps.worth_lost(spare.astype(np.int64), held, free[days], self._worth)
-        cost += _GAPS_WEIGHT * usual_price[:, None] * lost[:, :count]
+        cost += _GAPS_WEIGHT * usual_price[:, None] * (left[:, -1:] - left[:, :count])
+        cost[~free[days, :count]] = np.inf
+        # A day's own level counts for less, because room that is unused on a near day is lost.
+        cost -= (1 - _FULLER_DAY) * cost.min(axis=1, keepdims=True)
+        risk = self._risk_to_urgent(expected.urgent[days], left[:, :count].max(axis=1))
+        cost += held * _URGENT_SHUT_OUT * risk[:, None]
         if any(own := others_of(shape)):  # these are priced by the day
             full = (
                 self._ledger.load[days, ACUITY:EVE].sum(axis=2)
-                + expected[days] @ self._forecast.classes.others
+                + expected.visits[days] @ self._forecast.classes.others
             )
             cost += (
                 held * (pressure.price_of(full / self._others[days]) @ (np.array(own) > 0))[:, None]
             )
-        costs[days, :count] = np.where(free[days, :count], cost, np.inf)
+        costs[days, :count] = cost
         return costs
+
+    def _worth_left(self, days: Ints, held: int, free: Flags) -> Floats:
+        in_use = self._ledger.load[days, :COVER].sum(axis=1)
+        spare = (self._capacity[days, pressure.PLACES] - in_use).clip(0).astype(np.int64)
+        return gaps.worth_left(spare, held, free, self._worth)
+
+    def _risk_to_urgent(self, urgent: Floats, room: Floats) -> Floats:
+        """By day, about the chance that the urgent patients will need more than this room."""
+        lengths = self._forecast.classes.slots[:, -1]
+        need, spread = urgent @ lengths, np.sqrt(urgent @ lengths**2)
+        short = (_URGENT_ALLOWANCE * need - room) / np.maximum(spread, 1e-9)
+        return (need > 1e-9) * (1 + np.tanh(short)) / 2
 
     def _totals(
         self, need: Need, patient: Patient, firsts: range, costs: dict[Shape, Floats]

@@ -43,6 +43,13 @@ class _Wanted(NamedTuple):
     kind: Ints
 
 
+class Expected(NamedTuple):
+    """By day and class: all the visits, and those of patients who have hardly a choice of day."""
+
+    visits: Floats
+    urgent: Floats
+
+
 def others_of(shape: Shape) -> tuple[int, ...]:
     return shape.acuity * shape.length, shape.blood, shape.consult, shape.mix
 
@@ -119,7 +126,7 @@ class Forecast:
         )
 
     def _spread(self, wanted: _Wanted, batch: int, shift: int) -> Floats:
-        """By day and class, one batch's visits."""
+        """One batch's `Expected`, as one array."""
         own, days = wanted.batch == batch, self._unit.days
         first, end, so_far = (
             wanted.first[own] + shift,
@@ -128,24 +135,25 @@ class Forecast:
         )
         each, steps = (
             1 / np.maximum(so_far[end] - so_far[first], 1),
-            np.zeros((days + 1, len(self.classes.slots))),
+            np.zeros((2, days + 1, len(self.classes.slots))),
         )
-        np.add.at(steps, (np.minimum(first, days), wanted.kind[own]), each)
-        np.add.at(steps, (np.minimum(end, days), wanted.kind[own]), -each)
-        return np.maximum(steps.cumsum(axis=0)[:days], 0) * self._is_open[:days, None]
+        for part, weights in zip(steps, (each, each * (end - first <= _SOON + 1)), strict=True):
+            np.add.at(part, (np.minimum(first, days), wanted.kind[own]), weights)
+            np.add.at(part, (np.minimum(end, days), wanted.kind[own]), -weights)
+        return np.maximum(steps.cumsum(axis=1)[:, :days], 0) * self._is_open[:days, None]
 
     def note(self, patient: Patient, sign: int = 1) -> None:
         """Count a patient who has been booked, or has cancelled."""
         if not self._is_stream:
             self.seen[self._window(patient)[0]] += sign
 
-    def expected(self, today: int) -> Floats:
-        """By day and class. Days count from 0."""
+    def expected(self, today: int) -> Expected:
+        """Days count from 0."""
         if self._is_stream:
-            return self._from_day[today]
+            return Expected(*self._from_day[today])
         if not self._sizes:
-            return np.zeros((self._unit.days, 0))
+            return Expected(*np.zeros((2, self._unit.days, 0)))
         sizes = np.array([*self._sizes.values()])
         left = 1 - np.array([self.seen[batch] for batch in self._sizes]) / sizes
         # Demand varies, so a little more is expected even when the forecast is used up.
-        return np.tensordot(_SPREAD * np.logaddexp(0, left / _SPREAD), self._batches, 1)
+        return Expected(*np.tensordot(_SPREAD * np.logaddexp(0, left / _SPREAD), self._batches, 1))

@@ -39,16 +39,19 @@ def _worth_of_gaps(free: Ints, worth: Floats, opened: Ints) -> float:
 
 
 @compiled
-def worth_lost(free: Ints, held: int, possible: Flags, worth: Floats) -> Floats:
-    """By day and slot, for each possible start of a visit that holds a place so long."""
-    lost, opened = np.zeros(possible.shape), np.zeros(free.max() + 1, np.int64)
+def worth_left(free: Ints, held: int, possible: Flags, worth: Floats) -> Floats:
+    """By day and slot, after each possible start of a visit that holds a place so long.
+
+    A last column has each day's worth as it is.
+    """
+    left, opened = np.zeros((len(free), possible.shape[1] + 1)), np.zeros(free.max() + 1, np.int64)
     for day in range(len(free)):
-        before = _worth_of_gaps(free[day], worth, opened)
+        left[day, -1] = _worth_of_gaps(free[day], worth, opened)
         for slot in range(possible.shape[1]):
             if possible[day, slot]:
                 for time in range(slot, slot + held):
                     free[day, time] -= 1
-                lost[day, slot] = before - _worth_of_gaps(free[day], worth, opened)
+                left[day, slot] = _worth_of_gaps(free[day], worth, opened)
                 for time in range(slot, slot + held):
                     free[day, time] += 1
-    return lost
+    return left

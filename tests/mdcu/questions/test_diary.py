@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import os
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -173,5 +174,74 @@ def test_a_diary_starts_from_a_table_and_survives_saving(tmp_path):
     os.utime(path, ns=(0, 0))
     with pytest.raises(InputError, match="has changed since"):
         again.save(path)
+    with pytest.raises(InputError, match="already exists"):
+        Diary(unit).save(path)
     with pytest.raises(InputError, match=r"break rules .* a is not on the list"):
         Diary(unit, booked=table, waitlist=patients[1:])
+
+
+def test_a_delay_lasts_in_a_diary_and_in_its_plan(tmp_path):
+    unit, weekly = (
+        ONE_CHAIR.replace(days=14),
+        Patient("a", 60, due=1, visits=2, gap_days=7, tolerance_days=1),
+    )
+    diary = booked(Diary(unit), weekly)
+    diary.advance(3, extend=False)
+    diary.move(diary.offer("a", delay=2)[0])
+    diary.save(tmp_path / "diary.json")
+    for own in (
+        Diary.load(tmp_path / "diary.json"),
+        Diary(unit, booked=diary.to_frame(), waitlist=[weekly], today=3),
+    ):
+        assert own.plan().put_off == (("a", 10),)
+        assert min(offer.day for offer in own.offer("a", 20)) == 10
+        assert mdcu.check(unit, [weekly], own.to_frame()) == []
+
+
+def test_a_course_that_has_begun_cannot_be_rewritten_even_by_an_old_offer():
+    weekly = Patient("a", 60, due=1, visits=2, gap_days=7)
+    diary = booked(Diary(ONE_CHAIR.replace(days=14)), weekly)
+    old, longer = diary.offer("a")[0], replace(weekly, infusion_minutes=200)
+    diary.move(diary.offer(longer)[0])
+    with pytest.raises(InputError, match="stale"):
+        diary.move(old)
+    old = diary.offer(weekly)[0]
+    diary.advance(3)
+    with pytest.raises(InputError, match="stale"):
+        diary.move(old)
+    with pytest.raises(InputError, match="has begun, so its days and lengths cannot be changed"):
+        diary.offer(weekly)
+    diary.move(diary.offer(replace(longer, preferred_time="08:20"))[0])
+    assert [a.end - a.start for a in diary.plan().appointments] == [210, 210]
+
+
+ACTS = st.lists(
+    st.tuples(
+        st.sampled_from(["book", "move", "delay", "cancel", "wait", "sleep", "room"]),
+        st.integers(0, 2),
+    ),
+    max_size=12,
+)
+
+
+@settings(max_examples=80)
+@given(days_with_chains(), ACTS)
+def test_whatever_is_done_the_diary_stays_valid_and_other_times_stand(case, acts):
+    diary, clock = Diary(*case), 0
+    for act, k in [("book", 0), ("book", 1), *acts]:
+        patient, before = case[1][k], times(diary)
+        with suppress(InputError):
+            if act in ("book", "move", "delay"):
+                offers = diary.offer(
+                    patient if act == "book" else patient.patient, delay=int(act == "delay")
+                )
+                (diary.book if act == "book" else diary.move)(offers[-1] if offers else None)
+            elif act == "cancel":
+                diary.cancel(patient)
+            elif act == "room":
+                diary.book(diary.make_room(patient))
+            else:
+                clock = clock + 7 if act == "wait" else 0
+                diary.advance(time=f"08:{clock:02}" if clock else None)
+        assert act == "room" or {v for v in before if v[0] != patient.patient} <= times(diary)
+        diary.plan()

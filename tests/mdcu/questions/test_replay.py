@@ -45,6 +45,7 @@ def test_the_figures_of_a_history_worked_by_hand():
     simple, best = found.outcome("first free slot"), found.outcome("hindsight")
     assert (simple.booked, simple.turned_away, simple.missed_due) == (3, 0, 1)
     assert (simple.days_waited, simple.add_on_days_waited) == (pytest.approx(4 / 3), 2)
+    assert found.by_patient()["first free slot"].map(lambda date: date.day).tolist() == [5, 6, 7]
     assert (simple.peak_chairs, simple.nurse_load) == (0.6, 0.05)
     assert (best.missed_due, found.least_missed, found.cancelled, found.template) == (0, 0, 1, None)
 
