@@ -157,7 +157,7 @@ def main() -> None:
             (n, same, m, limit, 1) for n in cases for same in both for m in ("fifo", "fifo-skip")
         ]
         + [("plain", same, "type-milp", limit, 1) for same in both],
-        "limits": [(name, True, "auto", short, 1) for name in cases for short in (1, 5, 20)],
+        "limits": [(n, True, "auto", short, 1) for n in CASES[:4] for short in (1, 5, 20)],
         "scaling": [(n, True, "auto", 6.0 * k, k) for n in CASES[:2] for k in (1, 10)],
     }
     context = multiprocessing.get_context("spawn")

@@ -12,7 +12,7 @@ from clinicopt.cli.options import Output, Reading, Seed, TimeLimit, shared_optio
 app = typer.Typer()
 
 HistoryFile = Annotated[Path, typer.Argument(metavar="HISTORY", help="Referrals, or past visits.")]
-UrgentDays = Annotated[int, typer.Option(help="A referral that is due within these is an add-on.")]
+UrgentDays = Annotated[int, typer.Option(help="An add-on is due within so many working days.")]
 
 
 def _read_history(path: Path, unit: Any, reading: Reading) -> Any:

@@ -128,13 +128,16 @@ def _replay(found: mdcu.Replay) -> Page:
         * bool(found.template),
         "Diary: each gets the time that leaves the most room for the patients still expected.",
         "Hindsight: one plan for everyone, made knowing every referral and cancellation. No clerk "
-        f"can do that, so it shows the limit. No plan misses fewer than {found.least_missed:,}.",
+        "can do that, so it shows the limit."
+        + f" No plan misses fewer than {found.least_missed:,}."
+        * bool(found.least_missed),
     ]
     terms = (
         "A due date is missed if the first visit is late, or is not booked. A patient who gets no "
         "visit at all is turned away, or is left for later if not yet due. Days are waited from "
         "the referral to the first visit, and "
-        f"an add-on is a patient who is due within {counted(found.urgent_days, 'day')}. Peak "
+        "an add-on is a patient who is due within "
+        f"{counted(found.urgent_days, 'working day')}. Peak "
         "chairs is the most in use on an average day. Nurse load is the share of the nurses' "
         "hours that goes on set-up, checks and finishing; busiest hour is the same in an average "
         "day's fullest hour."
@@ -169,8 +172,8 @@ def _week_template(found: mdcu.WeekTemplate) -> Page:
         )
     text = (
         f"{_about(found.unit)} Referrals were booked one at a time in {found.runs:,} fresh runs. "
-        "Each day of a run has the referrals of a day of the history with the same weekday. Half "
-        "width gives a 95% confidence interval, and fewer missed is against the first free slot. "
+        "Each day of a run has the referrals of a day of the history with the same weekday. "
+        "\u00b1 gives a 95% confidence interval, and fewer missed is against the first free slot. "
         "The average day's template is the fullest day in the usual mix, with no reserve."
     )
     sections = [

@@ -36,6 +36,8 @@ def own_faults(stay: Stay, unit: Unit) -> Faults:
 
 def step_faults(stay: Stay, unit: Unit) -> Faults:
     a, visit, steps = stay.booked, stay.visit, stay.steps
+    if not (visit.blood_minutes or visit.consult_minutes or visit.mix_minutes):
+        return
     opening = unit.opening_on(a.day)
     for step, name in STEP_NAMES.items():
         if visit.minutes_of(step) and step not in steps:

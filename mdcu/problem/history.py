@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cliniccore.days import WEEKDAYS
 from cliniccore.errors import InputError, listing
 from cliniccore.tables import ReadOptions, Source, strict
 from cliniccore.tables.headings import Wanted, key
@@ -164,12 +165,16 @@ def as_history(source: HistoryLike, unit: Unit) -> History:
 
 
 class Referral(NamedTuple):
-    """Days are the unit's day numbers. The patient has an ``earliest``, and no other day."""
+    """Days are the unit's day numbers. The patient has an ``earliest``, and no other day.
+
+    ``working_days`` are from the referral to the due date.
+    """
 
     patient: Patient
     arrives: int
     due: int | None
     cancels: int | None
+    working_days: int | None
 
     def shifted(self, days: int, name: str) -> "Referral":
         earliest = self.first + days
@@ -179,6 +184,7 @@ class Referral(NamedTuple):
             self.arrives + days,
             due,
             cancels,
+            self.working_days,
         )
 
     @property
@@ -187,7 +193,15 @@ class Referral(NamedTuple):
         return self.patient.earliest
 
     def is_add_on(self, urgent_days: int) -> bool:
-        return self.due is not None and self.due - self.arrives <= urgent_days
+        return self.working_days is not None and self.working_days <= urgent_days
+
+
+def working_days_until(day: int, unit: Unit) -> int:
+    """A running count of the days whose weekday the unit works. Holidays count too."""
+    first = unit.start_date.weekday() if unit.start_date else 0
+    works = [WEEKDAYS[(first + k) % _WEEK] not in unit.closed for k in range(_WEEK)]
+    weeks, rest = divmod(day, _WEEK)
+    return weeks * sum(works) + sum(works[:rest])
 
 
 def referrals_of(history: History, unit: Unit) -> list[Referral]:
@@ -216,7 +230,12 @@ def referrals_of(history: History, unit: Unit) -> list[Referral]:
             due_time=None,
             details=None,
         )
-        found.append(Referral(own, arrives, due, cancels))
+        days = (
+            None
+            if due is None
+            else working_days_until(due, unit) - working_days_until(arrives, unit)
+        )
+        found.append(Referral(own, arrives, due, cancels, days))
     return found
 
 

@@ -48,7 +48,7 @@ class Template(Settings):
     An add-on is a referral that is due within ``urgent_days``. A ``reserved`` slot is for add-ons
     until ``release_days`` before its day. A treatment takes a slot of its own size; it may take a
     longer one from ``share_days`` before the day, or if it would otherwise be late. What it leaves
-    of that slot can be booked again.
+    of that slot can be booked again. All three count working days.
     """
 
     slots: Annotated[tuple[Slot, ...], Field(min_length=1, max_length=MAX_SLOTS, repr=False)]

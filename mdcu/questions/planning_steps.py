@@ -25,7 +25,7 @@ from mdcu.results.fairness import fairness_of
 from mdcu.results.plan import Plan
 from mdcu.results.reasons import reasons_left_out
 
-_SECONDS_PER_VISIT = 7e-5  # kept back from the time limit, to check the plan and write it up
+_SECONDS_PER_VISIT = 1.3e-4  # kept back from the time limit, to check the plan and write it up
 _MOST_NAMED = 20
 
 

@@ -75,7 +75,7 @@ def week_template(
     classes
         The sizes of slot, in minutes from set-up to finishing; as for `day_template`.
     urgent_days
-        A referral that is due within this many days is an add-on.
+        A referral that is due within this many working days is an add-on.
     time_limit
         For the search. The scoring on ``runs`` fresh runs comes after it.
     """

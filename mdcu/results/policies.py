@@ -198,13 +198,13 @@ def slots_table(template: Template) -> pd.DataFrame:
 
 def rules_in_words(template: Template) -> str:
     def from_when(days: int) -> str:
-        return f"{counted(days, 'day')} before" if days else "the day itself"
+        return f"{counted(days, 'working day')} before" if days else "the day itself"
 
     text = ""
     if reserved := sum(slot.reserved for slot in template.slots):
         text = (
             f"Keep the {counted(reserved, 'reserved slot')} for patients who are due within "
-            f"{counted(template.urgent_days, 'day')}, and release them "
+            f"{counted(template.urgent_days, 'working day')}, and release them "
             f"{'on ' * (not template.release_days)}{from_when(template.release_days)}. "
         )
     if template.share_days >= MAX_DAYS:
@@ -213,6 +213,7 @@ def rules_in_words(template: Template) -> str:
             + "A short treatment may take a longer slot whenever that day has none of its own size."
         )
     return text + (
-        f"A short treatment may take a longer slot from {from_when(template.share_days)}, or if it "
+        f"A short treatment may take a longer slot {'from' if template.share_days else 'on'} "
+        f"{from_when(template.share_days)}, or if it "
         "would otherwise be late."
     )

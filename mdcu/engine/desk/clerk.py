@@ -10,7 +10,7 @@ from mdcu.engine.spots.layout import END, LENGTH, PLACE_USE
 from mdcu.engine.spots.loads import NOWHERE
 from mdcu.engine.spots.prices import cheapest
 
-TODAY, WHO, CANCELS, DUE, ADD_ON = range(5)  # columns of the events
+TODAY, WHO, CANCELS, DUE, ADD_ON, WORKED = range(6)  # columns of the events
 BEGIN, UNTIL, RESERVED, FREE_FROM, HOLDERS = range(5)  # columns of `Slots.rows`
 
 
@@ -21,6 +21,7 @@ class Slots(NamedTuple):
     first_row: Ints  # by day
     own_size: Ints  # by day and length, the shortest slot that holds it
     taken: Ints  # by visit: its row, and where it begins
+    worked: Ints  # by day, the running count of working days; an event has its own
     release_days: int
     share_days: int
 
@@ -30,7 +31,7 @@ def _take_slot(
     task: Task, state: State, slots: Slots, event: Ints, visit: int, day: int, any_size: bool
 ) -> bool:
     """The smallest slot that is open to the visit and keeps every rule; then the earliest."""
-    layout, shape, ahead = task.layout, task.visits[visit, SHAPE], day - event[TODAY]
+    layout, shape, ahead = task.layout, task.visits[visit, SHAPE], slots.worked[day] - event[WORKED]
     length, chosen, spot, least = layout.facts[shape, LENGTH], NEVER, NOWHERE, ZERO
     for k in range(slots.first_row[day], slots.first_row[day + 1]):
         row = slots.rows[k]

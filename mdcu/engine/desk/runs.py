@@ -20,7 +20,7 @@ from mdcu.engine.standing import Standing
 from mdcu.problem.appointments import Appointment
 from mdcu.problem.courses import with_visits
 from mdcu.problem.delays import by_patient
-from mdcu.problem.history import Referral
+from mdcu.problem.history import Referral, working_days_until
 from mdcu.problem.moment import Moment
 from mdcu.problem.template import Template, slots_on
 from mdcu.problem.unit import Unit
@@ -71,6 +71,7 @@ class Desk:
                 cancels,
                 (days if (r := self.referrals[k]).due is None else r.due) - 1,
                 r.is_add_on(urgent_days),
+                working_days_until(day, self.instance.unit),
             )
             for day, k, cancels in events_of(self.referrals)
         ]
@@ -143,8 +144,9 @@ class Desk:
             [*rows, np.zeros((int(bool(template)), clerk.HOLDERS + 1), np.int64)]
         )
         rules = (template.release_days, template.share_days) if template else (0, 0)
+        worked = np.array([working_days_until(day + 1, unit) for day in range(unit.days)], np.int64)
         taken = np.zeros((len(self._task.visits), 2), np.int64)
-        return clerk.Slots(table, np.array(first_row, np.int64), own_size, taken, *rules)
+        return clerk.Slots(table, np.array(first_row, np.int64), own_size, taken, worked, *rules)
 
 
 def _day_of_slots(template: Template | None, weekday: int, opens: int, size: int) -> Ints:
