@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import clinicopt
-from clinicopt.display import as_text
+from cliniccore.display import as_text
 from clinicopt.studies.papers import mdcu_study
 
 METHODS = ("fifo-skip", "auto", "genetic", "rolling", "type-milp")

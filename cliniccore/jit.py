@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NoReturn, TypeVar, cast
+from weakref import WeakSet
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
 from cliniccore.jit_linking import helper_options
+from cliniccore.progress import say_compiling
 from cliniccore.sources import fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,6 +37,21 @@ class _OnlyForKernels(CPUDispatcher):
         )
 
 
+class _Announcer(event.Listener):
+    """Numba tells it of each function that it compiles, and of none that it finds in the cache."""
+
+    def on_start(self, happening: Any) -> None:
+        if happening.data["dispatcher"] in _OURS:
+            say_compiling()
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+_OURS: WeakSet[Any] = WeakSet()
+event.register("numba:compile", _Announcer())
+
+
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     is_helper = options.get("no_cpython_wrapper")
@@ -44,6 +62,7 @@ def _compile(function: F, **options: Any) -> F:
         kernel.__class__ = _OnlyForKernels
     else:
         _cache_on_disk(kernel, function)
+        _OURS.add(kernel)
     return cast(F, kernel)
 
 

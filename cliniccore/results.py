@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ConfigDict, ValidationError
 
 from cliniccore.errors import InputError, shown
-from cliniccore.files import FilePath, read_text, write_text
+from cliniccore.files import FilePath, check_writable, read_text, write_text
 from cliniccore.settings import describe
+from cliniccore.showing import Model, as_html, with_notices
 from cliniccore.tables import write_table
+from cliniccore.tables.workbook import Page, write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +29,7 @@ def as_table(records: Iterable[Any]) -> pd.DataFrame:
     return pd.DataFrame([vars(record) for record in records])
 
 
-class Result(BaseModel):
+class Result(Model):
     """Base of every result. A subclass names its format and gives a one-line `summary`.
 
     ``notices`` are what the user should know of how the input was read, or the answer found.
@@ -52,17 +54,32 @@ class Result(BaseModel):
         """Every table, by the name of its worksheet."""
         return {"Result": self.to_frame()}
 
+    def _pages(self) -> dict[str, list[Page]]:
+        """Sheets that are for printing, by name."""
+        return {}
+
     def write(self, path: FilePath) -> None:
-        """Write the main table as ``.csv``, or all the tables as ``.xlsx``."""
-        write_table(
-            self.tables() if Path(path).suffix.lower() == ".xlsx" else self.to_frame(), path
-        )
+        """Write the main table as ``.csv``; or as ``.xlsx`` all the tables, and a summary."""
+        suffix = Path(path).suffix.lower()
+        if suffix in (".html", ".htm"):
+            raise InputError(
+                f"{path}: write is for tables. For the report, use "
+                "clinicopt.write_report(result, path)."
+            )
+        if suffix != ".xlsx":
+            return write_table(self.to_frame(), path)
+        check_writable(path, suffix)
+        summary = with_notices(self.summary(), self.notices).split("\n")
+        write_workbook(path, self.tables(), self._pages(), summary)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.summary()}>"
+        return f"<{type(self).__name__}: {self}>"
 
     def __str__(self) -> str:
-        return self.summary()
+        return with_notices(self.summary(), self.notices)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary(), self.notices, self.to_frame())
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object, as Python data."""

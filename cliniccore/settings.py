@@ -1,6 +1,7 @@
 """Frozen, validated settings that come from Python or TOML with the same clear errors."""
 
 import datetime as dt
+import json
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
@@ -11,7 +12,6 @@ from typing import Annotated, Any, Generic, Self, TypeVar
 
 import tomli_w
 from pydantic import (
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
@@ -21,10 +21,12 @@ from pydantic import (
 
 from cliniccore.errors import InputError, shown, unknown
 from cliniccore.files import FilePath, read_text
+from cliniccore.showing import Model, as_html, document
 
 T = TypeVar("T")
 
 MAX_SETTINGS_MB = 16
+_LONGEST_SHOWN = 200  # characters of a list
 # tomllib's time grows with the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(
     r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\n\\])*+"|'[^'\n]*+')[ \t]*+){100}"""
@@ -70,7 +72,7 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 Probability = Annotated[Number, Field(ge=0, le=1)]
 
 
-class Settings(BaseModel):
+class Settings(Model):
     """Base of every problem description. Faults raise `InputError`, naming the key."""
 
     model_config = ConfigDict(
@@ -86,6 +88,23 @@ class Settings(BaseModel):
             super().__init__(**values)
         except ValidationError as error:
             raise InputError(describe(error)) from None
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        document(cls)
+
+    def _sentence(self) -> str:
+        return f"{type(self).__name__}, with these settings."
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        rows = []
+        for name, value in self.model_dump(mode="json", exclude_defaults=True).items():
+            text = json.dumps(value, ensure_ascii=False).strip('"')
+            many = isinstance(value, list) and len(text) > _LONGEST_SHOWN
+            rows.append((name, f"{len(value):,} of them" if many else text))
+        return as_html(self._sentence(), (), pd.DataFrame(rows, columns=["setting", "value"]))
 
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some settings changed."""

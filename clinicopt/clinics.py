@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic, Comparison, Simulation, simulation
 from cliniccore.clinic.comparison import TODAY, compare_cases
 from cliniccore.clinic.running import Case, checked_window
@@ -58,6 +59,7 @@ def converted(given: Any) -> Any:
     return as_clinic(given) if hasattr(given, "to_clinic") else given
 
 
+@question()
 def simulate(
     clinic: Any,
     template: Any = None,
@@ -104,6 +106,7 @@ def simulate(
     )
 
 
+@question()
 def compare(
     clinic: Any,
     scenarios: Mapping[str, Any] | Sequence[FilePath],

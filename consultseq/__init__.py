@@ -10,6 +10,7 @@ from consultseq.methods import TABLE as _TABLE
 from consultseq.problem.hospital import Hospital, PatientType, Room, Route, read_hospital
 from consultseq.questions.compare import compare
 from consultseq.questions.display_costs import display_costs
+from consultseq.questions.evaluate import evaluate
 from consultseq.questions.evolve import evolve
 from consultseq.questions.explain import explain
 from consultseq.questions.replay import replay
@@ -42,6 +43,7 @@ __all__ = [
     "StationRules",
     "compare",
     "display_costs",
+    "evaluate",
     "evolve",
     "explain",
     "read_hospital",

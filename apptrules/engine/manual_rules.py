@@ -66,7 +66,21 @@ _RULES: dict[str, Callable[..., Floats]] = {
     "RULE7": _rule7,
 }
 RULES = tuple(_RULES)
+# By their letters and digits, in lower case.
+_USUAL_NAMES = {
+    **dict.fromkeys(("baileywelch", "baileywelsh", "welchbailey", "bailey", "baileys"), "2BEG"),
+    **dict.fromkeys(("fixedinterval", "equalintervals", "individualblock", "evenspacing"), "IBFI"),
+    **dict.fromkeys(("multipleblock", "twoatatime", "soriano"), "MBFI"),
+    "rule7": "RULE7",
+}
 _KEPT_BEFORE_CLOSING = ("DOME", "RULE7")
+
+
+def by_own_name(rule: str) -> str:
+    """``2BEG(first=3)`` for ``Bailey-Welch(first=3)``. Any other text is returned as it is."""
+    name, bracket, arguments = rule.partition("(")
+    letters = re.sub(r"[\s_'\u2019\u2013-]", "", name.casefold()).removesuffix("rule")
+    return _USUAL_NAMES[letters] + bracket + arguments if letters in _USUAL_NAMES else rule
 
 
 def is_manual(rule: str) -> bool:

@@ -8,13 +8,14 @@ import numpy as np
 
 from apptrules.engine import universal
 from apptrules.engine.formulas import Formula
-from apptrules.engine.manual_rules import is_manual, rule_times
+from apptrules.engine.manual_rules import by_own_name, is_manual, rule_times
 from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from apptrules.problem.times import Order, checked_order, checked_times
 from cliniccore.jit import Floats
 
 Rule: TypeAlias = "str | Formula | Sequence[float | str] | Floats | Score"
+_FAR_PAST_CLOSING = 60  # minutes
 _PILE = 3  # last appointments at one time, which a formula seldom means
 
 
@@ -41,11 +42,24 @@ def as_schedule(
             name or universal.NAME, times, checked_order(clinic, order), notices + _piled_up(times)
         )
     if isinstance(rule, str | Formula):
-        rule, times = str(rule), rule_times(clinic, str(rule))
+        name, rule = name or str(rule).strip(), by_own_name(str(rule))
+        times = rule_times(clinic, rule)
         notices = () if is_manual(rule) else _piled_up(times)
-        return Schedule(name or rule.strip(), times, checked_order(clinic, order), notices)
+        return Schedule(name, times, checked_order(clinic, order), notices)
     times = checked_times(clinic, list(rule))
-    return Schedule(name or "your times", times, checked_order(clinic, order))
+    return Schedule(
+        name or "your times", times, checked_order(clinic, order), _far_out(clinic, times)
+    )
+
+
+def _far_out(clinic: Clinic, times: Floats) -> tuple[str, ...]:
+    if not (late := int((times > clinic.session_minutes + _FAR_PAST_CLOSING).sum())):
+        return ()
+    return (
+        f"The session ends at minute {clinic.session_minutes:g}, and {late} of the times are over "
+        f"an hour later, up to minute {times[-1]:g}. Times are minutes from opening. For clock "
+        'times, set opens, and write them like "09:30".',
+    )
 
 
 def _piled_up(times: Floats) -> tuple[str, ...]:

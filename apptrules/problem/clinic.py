@@ -22,6 +22,7 @@ from cliniccore.settings import (
 )
 from cliniccore.shares import interleave
 from cliniccore.sim.distributions import Delay, Distribution, Duration, Lateness
+from cliniccore.wording import counted
 
 MAX_PATIENTS = 500
 PASSES = 3  # booked patients who may be taken ahead of a walk-in
@@ -67,6 +68,13 @@ class Clinic(Settings):
     doctor_late: Delay | None = None
     classes: Annotated[tuple[PatientClass, ...], Field(max_length=20)] = ()
     opens: ClockTime | None = None
+
+    def _sentence(self) -> str:
+        return (
+            f"One doctor's session of {self.session_minutes:g} minutes, with "
+            f"{counted(self.patients, 'patient')} booked, who take {self.service_mean:.3g} minutes "
+            "on average."
+        )
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from apptrules.engine.manual_rules import RULES
 from apptrules.engine.schedule import Rule, as_schedule
 from apptrules.engine.scoring import MAX_SCHEDULES, SESSIONS, score
-from apptrules.problem.clinic import Clinic
+from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.comparison import Comparison
+from cliniccore.asking import question
 from cliniccore.errors import InputError
 from cliniccore.stopping import Progress
 
 
+@question(clinic=read_clinic)
 def compare(
     clinic: Clinic,
     rules: Sequence[Rule] | Mapping[str, Rule] = RULES,

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from apptrules.engine.schedule import Rule, as_schedule
 from apptrules.engine.scoring import SESSIONS, score
-from apptrules.problem.clinic import Clinic
+from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.evaluation import Evaluation
+from cliniccore.asking import question
 from cliniccore.stopping import Progress
 
 
+@question(clinic=read_clinic)
 def evaluate(
     clinic: Clinic,
     rule: Rule,

@@ -11,9 +11,10 @@ from apptrules.engine.scoring import SESSIONS, score
 from apptrules.methods import TABLE
 from apptrules.methods.method import MAX_SIZE, Evolved, Run
 from apptrules.methods.times.search import MOST_TRAINING_PATIENTS, Search
-from apptrules.problem.clinic import Clinic
+from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.evolved_rule import ClinicScore, EvolvedRule, SizedRule
 from cliniccore import gp
+from cliniccore.asking import question
 from cliniccore.errors import InputError, whole_number
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
@@ -26,6 +27,7 @@ _NO_YARDSTICK = (
 )
 
 
+@question(clinic=read_clinic, unseen=read_clinic)
 def evolve(
     clinic: Clinic | Sequence[Clinic],
     *,

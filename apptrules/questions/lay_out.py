@@ -5,7 +5,9 @@ from typing import Any
 from apptrules.engine.laying_out import Layout
 from apptrules.engine.schedule import Rule
 from apptrules.problem.clinic import Cost
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic, Proposal
+from cliniccore.clinic.clinic import read_clinic
 from cliniccore.clinic.comparison import TODAY, proposal
 from cliniccore.clinic.description import MAX_SLOTS
 from cliniccore.clinic.running import Case
@@ -14,6 +16,7 @@ from cliniccore.errors import InputError, real_number, shown, whole_number
 from cliniccore.tables import ReadOptions
 
 
+@question(clinic=read_clinic)
 def lay_out(
     clinic: Clinic,
     rule: Rule = "UNIVERSAL",

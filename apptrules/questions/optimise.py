@@ -6,14 +6,16 @@ from apptrules.engine.schedule import Rule, as_schedule
 from apptrules.engine.scoring import SESSIONS, score
 from apptrules.methods.times import TABLE
 from apptrules.methods.times.search import Search
-from apptrules.problem.clinic import Clinic
+from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.evaluation import Optimum
+from cliniccore.asking import question
 from cliniccore.errors import InputError, whole_number
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from cliniccore.wording import counted
 
 
+@question(clinic=read_clinic)
 def optimise(
     clinic: Clinic,
     *,

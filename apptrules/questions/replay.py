@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from apptrules.engine.replaying import replayed
 from apptrules.engine.schedule import Rule, as_schedule
-from apptrules.problem.clinic import Clinic
+from apptrules.problem.clinic import Clinic, read_clinic
 from cliniccore import sim
+from cliniccore.asking import question
 
 
+@question(clinic=read_clinic)
 def replay(
     clinic: Clinic,
     rule: Rule,

@@ -6,12 +6,14 @@ from apptrules.engine.manual_rules import RULES
 from apptrules.engine.schedule import Schedule, as_schedule
 from apptrules.engine.scoring import MAX_SCHEDULES, SESSIONS, score
 from apptrules.methods.times.search import Search
-from apptrules.problem.clinic import Clinic
+from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.trade_off import TradeOff
+from cliniccore.asking import question
 from cliniccore.errors import real_number, whole_number
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 
 
+@question(clinic=read_clinic)
 def trade_off(
     clinic: Clinic,
     *,

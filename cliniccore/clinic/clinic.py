@@ -18,6 +18,7 @@ from cliniccore.clock import DAY
 from cliniccore.errors import InputError, unknown, whole_number
 from cliniccore.files import FilePath
 from cliniccore.settings import beside_settings
+from cliniccore.wording import counted
 
 _MEANT = {"doctors": "physicians", "rota": "roster", "staff": "resources", "rooms": "resources"}
 _ONLY_THE_CLINICS = {"roster", *Description.model_fields} - {*PatientType.model_fields}
@@ -55,6 +56,12 @@ class Clinic(Description):
     columns
         The headings in the clinic's template files.
     """
+
+    def _sentence(self) -> str:
+        return (
+            f"A clinic that is open from {self.opens} to {self.closes}, with "
+            f"{counted(len(self.types), 'type')} of patient."
+        )
 
     def __init__(self, /, **values: Any) -> None:
         for said in values.keys() & _MEANT.keys():

@@ -23,7 +23,6 @@ from clinicopt.cli.options import Json, Output, shared_options
 from clinicopt.examples import EXAMPLES, write_example
 
 app = typer.Typer(
-    help="Hospital scheduling from your own spreadsheets.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -36,6 +35,24 @@ app.add_typer(mdcu_commands.app, name="mdcu")
 app.add_typer(apptrules_commands.app, name="apptrules")
 app.add_typer(consultseq_commands.app, name="consultseq")
 app.add_typer(mopass_commands.app, name="mopass")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        import clinicopt
+
+        typer.echo(f"clinicopt {clinicopt.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show it, and stop."),
+    ] = False,
+) -> None:
+    """Hospital scheduling from your own spreadsheets."""
 
 
 @app.command()

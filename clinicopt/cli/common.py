@@ -2,9 +2,7 @@
 
 import json
 import math
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +54,7 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def print_table(frame: Any, most: int = 60) -> None:
-    from clinicopt.display import as_text
+    from cliniccore.display import as_text
 
     if len(frame):
         print_text("\n" + as_text(frame.head(most)).to_string(index=False))
@@ -64,20 +62,8 @@ def print_table(frame: Any, most: int = 60) -> None:
         print_text(f"... and {len(frame) - most:,} more rows; --out writes them all.")
 
 
-@contextmanager
-def progress_bar() -> Iterator[Progress | None]:
-    """A bar on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import console, progress
+def progress_bar() -> AbstractContextManager[Progress | None]:
+    """Imported late, so that the command line starts quickly."""
+    from cliniccore import progress
 
-    columns = (
-        progress.SpinnerColumn(),
-        progress.BarColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.description}", markup=False),
-    )
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("starting (the first run also compiles)", total=1)
-        yield lambda done, state: bar.update(task, completed=min(done, 0.999), description=state)
+    return progress.progress_bar()

@@ -11,7 +11,7 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from clinicopt.display import as_text
+from cliniccore.display import as_text
 
 MOST_ROWS = 2_000
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from cliniccore.asking import question
 from cliniccore.errors import InfeasibleError, InputError, listing, shown, whole_number
 from cliniccore.files import FilePath
 from cliniccore.parallel import cores
@@ -24,6 +25,7 @@ _Key = tuple[Name, str, int]
 _log = logging.getLogger(__name__)
 
 
+@question()
 def run_study(
     problems: Mapping[Any, Any],
     methods: Sequence[str] | Mapping[str, Mapping[str, Any]],

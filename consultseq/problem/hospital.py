@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from cliniccore import clinic as general
+from cliniccore.clinic import Clinic
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.clock import DAY, ClockTime, format_clock, parse_clock
 from cliniccore.errors import InputError, unknown
@@ -71,6 +72,12 @@ class Hospital(Settings):
     lateness: Lateness | None = None
     no_show: Probability = 0
     booking_window: tuple[ClockTime, ClockTime] | None = None
+
+    def _sentence(self) -> str:
+        return (
+            f"A session that opens at {self.opens}, and takes patients in until "
+            f"{self.reception_closes}."
+        )
 
     @field_validator("walk_ins_per_hour", mode="before")
     @classmethod
@@ -181,3 +188,8 @@ def read_hospital(path: FilePath) -> Hospital:
         return Hospital(**keys)
 
     return from_file(path, hospital)
+
+
+def read_either(path: FilePath) -> Hospital | Clinic:
+    """A hospital, or a whole clinic."""
+    return from_file(path, lambda **keys: (Clinic if "types" in keys else Hospital)(**keys))

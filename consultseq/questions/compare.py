@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, overload
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.errors import InputError
 from cliniccore.stopping import Progress
 from consultseq.engine.rules import RULES, as_tree
 from consultseq.engine.scoring import MAX_RULES, SESSIONS, score
 from consultseq.engine.simulation import Candidate, Session
-from consultseq.problem.hospital import Hospital
+from consultseq.problem.hospital import Hospital, read_either
 from consultseq.problem.policy import hospital_policy
 from consultseq.problem.station import checked_station
 from consultseq.questions.at_station import compare_at
@@ -31,7 +32,8 @@ def _candidates(session: Session, rules: Sequence[str] | Mapping[str, str]) -> d
 def compare(hospital: Hospital, rules: Rules = ..., **options: Any) -> Comparison: ...
 @overload
 def compare(hospital: Clinic, rules: Rules = ..., **options: Any) -> StationRules: ...
-def compare(  # type: ignore[misc]
+@question(hospital=read_either)  # type: ignore[misc]
+def compare(
     hospital: Hospital | Clinic,
     rules: Rules = None,
     *,

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
+from cliniccore.asking import question
 from cliniccore.errors import whole_number
 from cliniccore.stopping import Progress
 from consultseq.engine.rules import RULES
 from consultseq.engine.scoring import MAX_RULES
-from consultseq.problem.hospital import Hospital
+from consultseq.problem.hospital import Hospital, read_hospital
 from consultseq.problem.policy import WEIGHTS
 from consultseq.questions.compare import compare
 from consultseq.results.display_costs import DisplayCosts
 
 
+@question(hospital=read_hospital)
 def display_costs(
     hospital: Hospital,
     rules: Sequence[str] | Mapping[str, str] = RULES,

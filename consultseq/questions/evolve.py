@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, overload
 
 from cliniccore import gp
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import InputError, real_number, whole_number
@@ -14,7 +15,7 @@ from consultseq.engine.scoring import SESSIONS, score
 from consultseq.engine.simulation import Sample, Session
 from consultseq.methods import TABLE
 from consultseq.methods.method import Run
-from consultseq.problem.hospital import Hospital
+from consultseq.problem.hospital import Hospital, read_either
 from consultseq.problem.policy import hospital_policy
 from consultseq.problem.station import checked_station
 from consultseq.questions.at_station import STOPPED, evolve_at
@@ -32,7 +33,8 @@ _MOST_TRAINING_PATIENTS = 2_000_000
 def evolve(hospital: Hospital, **options: Any) -> EvolvedRule: ...
 @overload
 def evolve(hospital: Clinic, **options: Any) -> StationRules: ...
-def evolve(  # type: ignore[misc]
+@question(hospital=read_either)  # type: ignore[misc]
+def evolve(
     hospital: Hospital | Clinic,
     *,
     station: str | None = None,

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 
+from cliniccore.asking import question
 from cliniccore.errors import whole_number
 from consultseq.engine.decisions import decisions_of
 from consultseq.engine.simulation import Session
-from consultseq.problem.hospital import Hospital
+from consultseq.problem.hospital import Hospital, read_hospital
 from consultseq.problem.policy import ORDERS, WEIGHTS, checked_policy
 from consultseq.results.departures import departures
 from consultseq.results.explanation import Explanation
 
 
+@question(hospital=read_hospital)
 def explain(
     hospital: Hospital,
     rule: str,

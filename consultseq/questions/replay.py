@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from cliniccore import sim
+from cliniccore.asking import question
 from cliniccore.sim.draws import MAX_SESSIONS, locate
 from consultseq.engine.rules import as_tree
 from consultseq.engine.simulation import Session, appointments
-from consultseq.problem.hospital import Hospital
+from consultseq.problem.hospital import Hospital, read_hospital
 from consultseq.problem.policy import WEIGHTS, checked_policy
 
 
+@question(hospital=read_hospital)
 def replay(
     hospital: Hospital,
     rule: str,

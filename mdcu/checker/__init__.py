@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from cliniccore.asking import question
 from mdcu.checker.calendar import calendar_faults, time_faults
 from mdcu.checker.crowding import crowding
 from mdcu.checker.stays import Stay, stay_of
@@ -10,12 +11,13 @@ from mdcu.checker.visits import nurse_faults, own_faults, step_faults
 from mdcu.problem.appointments import PlanLike, as_appointments
 from mdcu.problem.courses import courses_of
 from mdcu.problem.delays import by_patient, delays_in, with_delays
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 
 __all__ = ["Violation", "check"]
 
 
+@question(unit=read_unit)
 def check(unit: Unit, waitlist: WaitlistLike, plan: PlanLike) -> list[Violation]:
     """List every rule that a plan breaks; a valid plan gives an empty list.
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from cliniccore.days import WEEKDAYS
 from cliniccore.errors import InputError, listing
+from cliniccore.showing import as_html, with_notices
 from cliniccore.tables import ReadOptions, Source, strict
 from cliniccore.tables.headings import Wanted, key
 from cliniccore.tables.options import with_saved_columns
@@ -71,7 +72,13 @@ class History:
         return len(self.waitlist)
 
     def __repr__(self) -> str:
-        return f"<History: {len(self):,} referrals, {len(self.cancelled):,} cancelled>"
+        return f"<History: {with_notices(self._sentence(), self.waitlist.notices)}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(f"{self._sentence()}.", self.waitlist.notices, self.waitlist.to_frame())
+
+    def _sentence(self) -> str:
+        return f"{len(self):,} referrals, {len(self.cancelled):,} cancelled"
 
 
 HistoryLike: TypeAlias = "History | WaitlistLike"

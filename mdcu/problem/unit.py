@@ -16,6 +16,7 @@ from cliniccore.files import FilePath
 from cliniccore.roster.shifts import Duty, Shift, duty_of
 from cliniccore.settings import Date, Settings, Whole, beside_settings
 from cliniccore.tables.options import ColumnNames, Texts
+from cliniccore.wording import counted
 from mdcu.problem.regimens import MAX_REGIMEN_DAYS, Regimen, RegimenDay, regimens_of
 from mdcu.problem.regimens_reader import read_regimens
 from mdcu.problem.roster import read_roster
@@ -88,6 +89,13 @@ class Unit(Settings):
     acuity_per_nurse: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     handover: bool = False
     named_nurses: bool = False
+
+    def _sentence(self) -> str:
+        return (
+            f"An infusion unit with {counted(self.places, 'place')} and "
+            f"{counted(self.nurses, 'nurse')}, open from {self.opens} to {self.closes}, over "
+            f"{counted(self.days, 'day')}."
+        )
 
     def __init__(self, /, **values: Any) -> None:
         roster = _shifts(values.get("roster", ()), values.get("start_date"))

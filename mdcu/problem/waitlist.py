@@ -15,6 +15,7 @@ from cliniccore.days import MAX_DAYS
 from cliniccore.errors import InputError, listing, real_number, shown, whole_number
 from cliniccore.roster.shifts import skill_names
 from cliniccore.settings import plausible_date
+from cliniccore.showing import as_html, with_notices
 from cliniccore.tables.headings import key
 from cliniccore.wording import counted
 from mdcu.problem.visit_rules import DURATIONS, MAX_MINUTES, NEEDS, place_of
@@ -222,7 +223,10 @@ class Waitlist:
         return len(self.patients)
 
     def __repr__(self) -> str:
-        return f"<Waitlist: {len(self)} patients>"
+        return f"<Waitlist: {with_notices(f'{len(self)} patients', self.notices)}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(f"{counted(len(self), 'patient')} waiting.", self.notices, self.to_frame())
 
     def to_frame(self) -> pd.DataFrame:
         """One row per patient, in the form that `read_waitlist` reads."""

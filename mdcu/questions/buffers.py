@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from cliniccore.asking import question
 from cliniccore.errors import InfeasibleError, real_number
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.goals_in_order import CALM
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.courses import Visit, course_of, on_course
-from mdcu.problem.disruptions import Disruptions, allowance
-from mdcu.problem.unit import Unit
+from mdcu.problem.disruptions import Disruptions, allowance, read_disruptions
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.unit_changes import closing_later
 from mdcu.problem.waitlist import Patient, Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
@@ -26,6 +27,7 @@ _MARGIN_STEP, _MOST_STEPS = 15, 24
 _TRAINING_DAYS = 4_000  # simulated for each trial, over all the plan's days
 
 
+@question(unit=read_unit, disruptions=read_disruptions)
 def buffers(
     unit: Unit,
     waitlist: WaitlistLike,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from cliniccore.asking import question
 from cliniccore.errors import InfeasibleError, InputError, unknown
 from cliniccore.stopping import Deadline
 from mdcu.engine.flow.groups import day_by_day
@@ -10,11 +11,12 @@ from mdcu.engine.flow.model import FlowModel
 from mdcu.engine.goal import most_patients
 from mdcu.engine.instance import build_instance
 from mdcu.engine.thesis_model import ThesisModel
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.solve_options import refuse_unhonoured
 
 
+@question(unit=read_unit)
 def build_model(unit: Unit, waitlist: WaitlistLike, kind: str = "type") -> Any:
     """The Pyomo model that books the most patients.
 

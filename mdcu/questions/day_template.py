@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cliniccore.asking import question
 from cliniccore.errors import InfeasibleError, real_number, whole_number
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.engine.length_classes import length_classes, placeholders, turns_of
@@ -14,7 +15,7 @@ from mdcu.methods.goals_in_order import CALM
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.courses import Visit
 from mdcu.problem.mix import MixLike, as_mix
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist import Waitlist
 from mdcu.questions.booking_everyone import calmed, clear, edge
 from mdcu.questions.planning_steps import new_run
@@ -22,6 +23,7 @@ from mdcu.questions.solve import solve
 from mdcu.results.day_template import DayTemplate, LengthClass
 
 
+@question(unit=read_unit)
 def day_template(
     unit: Unit,
     mix: MixLike,

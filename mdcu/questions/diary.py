@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from cliniccore.asking import question
 from cliniccore.days import MAX_DAYS
 from cliniccore.errors import InputError, listing, shown, unknown, whole_number
 from cliniccore.files import FilePath, check_writable
@@ -18,7 +19,7 @@ from mdcu.problem.appointments import PlanLike, as_appointments
 from mdcu.problem.courses import for_each
 from mdcu.problem.delays import by_patient, with_delays
 from mdcu.problem.moment import When, moment_of
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist import Patient, Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.diary_state import DiaryState
@@ -52,6 +53,7 @@ class Diary:
 
     FORMAT: ClassVar[str] = SavedDiary.FORMAT
 
+    @question(unit=read_unit)
     def __init__(
         self,
         unit: Unit,
@@ -298,6 +300,9 @@ class Diary:
 
     def __repr__(self) -> str:
         return f"<Diary: {self._saved().summary()}>"
+
+    def _repr_html_(self) -> str:
+        return self.plan()._repr_html_()
 
     def _saved(self) -> SavedDiary:
         plan, state = self.plan(), self._state

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from cliniccore.asking import question
 from cliniccore.errors import InfeasibleError, InputError, listing, real_number
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.methods.method import Run
 from mdcu.methods.warm_up import compile_kernels
-from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit
+from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit, read_unit
 from mdcu.problem.unit_changes import with_nurses
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
@@ -17,6 +18,7 @@ from mdcu.results.plan import Plan
 from mdcu.results.staffing import Staffing
 
 
+@question(unit=read_unit)
 def least_staffing(
     unit: Unit,
     waitlist: WaitlistLike,

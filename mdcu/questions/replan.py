@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from cliniccore.asking import question
 from cliniccore.clock import DAY, format_clock
 from cliniccore.errors import (
     InfeasibleError,
@@ -27,7 +28,7 @@ from mdcu.problem.appointments import Appointment, Booked, PlanLike, as_appointm
 from mdcu.problem.delays import by_patient, delays_in, with_delays
 from mdcu.problem.moment import Moment, moment_of
 from mdcu.problem.remaining import Slack
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.unit_changes import closing_later
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
@@ -37,6 +38,7 @@ from mdcu.results.changes import changes_between
 from mdcu.results.plan import Change, Plan
 
 
+@question(unit=read_unit)
 def replan(
     unit: Unit,
     waitlist: WaitlistLike,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from cliniccore.asking import question
 from cliniccore.days import MAX_DAYS
 from cliniccore.errors import InputError, real_number, whole_number
 from cliniccore.stopping import Progress
@@ -18,7 +19,7 @@ from mdcu.problem.appointments import Appointment
 from mdcu.problem.delays import by_patient
 from mdcu.problem.history import History, HistoryLike, Referral, as_history, referrals_of
 from mdcu.problem.template import TemplateLike, as_template
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist import MAX_PRIORITY, Patient, Waitlist
 from mdcu.questions.diary import Diary
 from mdcu.questions.planning_steps import new_run, verify
@@ -31,6 +32,7 @@ _DUE_SHARE = 0.6  # of hindsight's time
 _FEWEST_RUNS = 2  # a template that is made here is scored by the replay itself
 
 
+@question(unit=read_unit)
 def replay(
     unit: Unit,
     history: HistoryLike,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from cliniccore.asking import question
 from cliniccore.errors import InputError, real_number
 from cliniccore.settings import Settings
 from cliniccore.stopping import Progress, stop_on_interrupt
@@ -11,13 +12,14 @@ from mdcu.methods import TABLE
 from mdcu.methods.goals_in_order import pursue_goals
 from mdcu.methods.thesis_milp import OWN_OBJECTIVE
 from mdcu.methods.warm_up import compile_kernels
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.planning_steps import due_first, new_run, verify, written_up
 from mdcu.questions.solve_options import refuse_unhonoured, request_for
 from mdcu.results.plan import Plan
 
 
+@question(unit=read_unit)
 def solve(
     unit: Unit,
     waitlist: WaitlistLike,

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cliniccore.asking import question
 from cliniccore.errors import InputError, whole_number
 from cliniccore.stopping import Progress
 from mdcu.checker import check
 from mdcu.engine.simulation.scoring import score
 from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
-from mdcu.problem.disruptions import Disruptions
-from mdcu.problem.unit import Unit
+from mdcu.problem.disruptions import Disruptions, read_disruptions
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist import Waitlist
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.results.stress import DayStrain, Stress
@@ -19,6 +20,7 @@ SESSIONS, MAX_SESSIONS = 2_000, 10_000_000
 _UNPLAYABLE = ("listed", "day", "closed", "bed", "nurse", "shift")
 
 
+@question(unit=read_unit, disruptions=read_disruptions)
 def stress(
     unit: Unit,
     waitlist: WaitlistLike,

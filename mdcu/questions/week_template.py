@@ -8,6 +8,7 @@ from itertools import accumulate
 from statistics import mean
 from typing import NamedTuple
 
+from cliniccore.asking import question
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.days import MAX_DAYS, WEEKDAYS
 from cliniccore.errors import InputError, listing, real_number, whole_number
@@ -21,7 +22,7 @@ from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.courses import Visit
 from mdcu.problem.history import HistoryLike, Referral, as_history, referrals_of, resampled
 from mdcu.problem.template import Slot, Template, TemplateLike, as_template, slots_on
-from mdcu.problem.unit import Unit
+from mdcu.problem.unit import Unit, read_unit
 from mdcu.questions.day_template import fullest_day
 from mdcu.questions.planning_steps import verify
 from mdcu.results.policies import AVERAGE_DAY, FIRST_FREE, NEW, PRESENT, Score, WeekTemplate
@@ -52,6 +53,7 @@ _CHOICES = {
 }
 
 
+@question(unit=read_unit)
 def week_template(
     unit: Unit,
     history: HistoryLike,
@@ -97,6 +99,7 @@ def week_template(
     )
 
 
+@question(unit=read_unit)
 def score_template(
     unit: Unit, history: HistoryLike, template: TemplateLike, *, runs: int = RUNS, seed: int = 0
 ) -> WeekTemplate:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from cliniccore.asking import question
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.warm_up import compile_kernels
-from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit
+from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit, read_unit
 from mdcu.problem.unit_changes import closing_later, one_more, with_nurses
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
 from mdcu.questions.solve import solve
@@ -17,6 +18,7 @@ _STAFF = {
 }
 
 
+@question(unit=read_unit)
 def what_if(
     unit: Unit,
     waitlist: WaitlistLike,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
+from cliniccore.tables.workbook import Page
 from cliniccore.wording import counted
 from mdcu.results import plots
 from mdcu.results.plan import Plan
@@ -62,6 +63,9 @@ class Buffers(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"Buffers": self.to_frame()} | self.plan.tables()
+
+    def _pages(self) -> dict[str, list[Page]]:
+        return self.plan._pages()
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """The patients that each option books, with its risk and waiting."""

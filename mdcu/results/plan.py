@@ -14,6 +14,7 @@ from pydantic import computed_field
 from cliniccore.clock import clock_of_day, format_clock
 from cliniccore.errors import InputError, listing, unknown
 from cliniccore.results import Result
+from cliniccore.tables.workbook import Page
 from cliniccore.wording import counted
 from mdcu.engine.numbering import leaves_at
 from mdcu.engine.shape import slots_of
@@ -25,6 +26,7 @@ from mdcu.problem.waiting_time import days_waited, plan_start
 from mdcu.problem.waitlist import Waitlist, with_details
 from mdcu.results import plots, visit_tables
 from mdcu.results.fairness import Fairness
+from mdcu.results.print_pages import pages_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -283,6 +285,9 @@ class Plan(Result):
         more = {_WORK_LISTS[step]: self.work_list(STEPS[step]) for step in services}
         more["Still to book"] = self.still_to_book()
         return tables | {name: table for name, table in more.items() if len(table)}
+
+    def _pages(self) -> dict[str, list[Page]]:
+        return pages_of(self._seats(), self.waitlist.patients, self.unit)
 
     def plot(
         self,

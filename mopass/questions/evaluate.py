@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic, Slot
 from cliniccore.clinic.checks import doubts
-from cliniccore.clinic.clinic import remarks
+from cliniccore.clinic.clinic import read_clinic, remarks
 from cliniccore.clinic.template import broken_rules, checked, slots_in
 from cliniccore.results import Result
 from cliniccore.tables import ReadOptions, Source
@@ -16,6 +17,7 @@ from mopass.results.evaluation import Evaluation
 TemplateLike: TypeAlias = "Source | Iterable[Slot] | Score | Result"
 
 
+@question(clinic=read_clinic)
 def evaluate(
     clinic: Clinic,
     template: TemplateLike,

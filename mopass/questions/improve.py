@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic, Proposal
+from cliniccore.clinic.clinic import read_clinic
 from cliniccore.clinic.comparison import TODAY, proposal
 from cliniccore.clinic.lists import refuse_unbookable
 from cliniccore.clinic.running import Case, checked_case
@@ -18,6 +20,7 @@ from mopass.methods.auto.one_size import compile_annealing
 _NO_BETTER = "No better template was found, so this is today's."
 
 
+@question(clinic=read_clinic)
 def improve(
     clinic: Clinic,
     template: Any = None,

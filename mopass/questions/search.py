@@ -3,9 +3,10 @@
 from itertools import pairwise
 from typing import Any
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clinic.checks import doubts
-from cliniccore.clinic.clinic import remarks
+from cliniccore.clinic.clinic import read_clinic, remarks
 from cliniccore.clinic.lists import loads, refuse_unbookable
 from cliniccore.clinic.template import broken_rules, checked, slots_in
 from cliniccore.errors import InfeasibleError, InputError, listing, whole_number
@@ -24,6 +25,7 @@ from mopass.results.front import Front, points_of
 STOPPED = "The search was stopped early: fuller days may be possible."
 
 
+@question(clinic=read_clinic)
 def search(
     clinic: Clinic,
     *,

@@ -1,6 +1,8 @@
 """`stochastic_programme`: the paper's exact model, for small cases."""
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic
+from cliniccore.clinic.clinic import read_clinic
 from cliniccore.clinic.lists import refuse_unbookable
 from cliniccore.errors import InputError, whole_number
 from mopass.engine.scoring import SESSIONS
@@ -9,6 +11,7 @@ from mopass.questions.evaluate import evaluate
 from mopass.results.evaluation import Evaluation
 
 
+@question(clinic=read_clinic)
 def stochastic_programme(
     clinic: Clinic,
     patients: int,

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic
+from cliniccore.clinic.clinic import read_clinic
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.errors import InfeasibleError
 from cliniccore.stopping import Deadline, Progress
@@ -11,6 +13,7 @@ from mopass.questions.search import STOPPED, search
 from mopass.results.what_if import Option, WhatIf
 
 
+@question(clinic=read_clinic)
 def what_if(
     clinic: Clinic,
     *,

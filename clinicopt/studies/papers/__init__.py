@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cliniccore.asking import question
 from cliniccore.errors import InfeasibleError, InputError, unknown, whole_number
 from cliniccore.files import FilePath
 from cliniccore.stopping import Progress
@@ -20,6 +21,7 @@ _MOST_SEEDS = 1000
 _QUICK = "This is the quick size: fewer runs and shorter searches than the paper's."
 
 
+@question()
 def rerun_paper(
     name: str,
     folder: FilePath,

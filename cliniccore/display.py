@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-_SHARES = ("_risk", "_share", "no_show", "utilisation")
+_SHARES = ("_risk", "_share", "no_show", "utilisation", "nurse_load", "busiest_hour")
+_IN_EXCEL = {"{:z.1%}": "0.0%", "{:z,.0f}": "#,##0", "{:z,.3f}": "0.000", "{:z,.2f}": "#,##0.00"}
 
 
 def as_text(frame: pd.DataFrame) -> pd.DataFrame:
@@ -20,6 +21,12 @@ def as_text(frame: pd.DataFrame) -> pd.DataFrame:
             last, form = name, _form(name, frame[name], estimated)
             columns[name] = _cells(frame[name], form)
     return pd.DataFrame(columns)
+
+
+def number_format(name: str, values: pd.Series, estimated: bool) -> str:
+    """Excel's format for a column that reads as `as_text` has it."""
+    form = _form(name.removesuffix("_half_width"), values, estimated)
+    return _IN_EXCEL.get(form, "General")
 
 
 def _form(name: str, values: pd.Series, estimated: bool) -> str:

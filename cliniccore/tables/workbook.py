@@ -1,0 +1,159 @@
+"""Workbooks that read well on a screen and on paper. Text stays text."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from cliniccore.errors import InputError
+from cliniccore.files import FilePath, atomic_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EXCEL_ROWS, _LONGEST_TITLE, _MOST_BREAKS = 1_048_576, 31, 1_000
+# In characters: the widest column before its text wraps, and the widest table on an upright page.
+_WIDEST, _UPRIGHT, _SUMMARY_WIDTH = 60, 95, 80
+_TYPEFACE = "Calibri"  # as the other cells have it
+_ROWS_MEASURED, _LINE_HEIGHT = 500, 15
+
+
+class Page(NamedTuple):
+    """A table under a heading, which begins a printed page."""
+
+    heading: str
+    table: pd.DataFrame
+
+
+def rows_of(frame: pd.DataFrame) -> list[list[Any]]:
+    """The header and the rows, with None for an empty cell."""
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return [[str(name) for name in frame.columns], *cells]
+
+
+def write_workbook(
+    path: FilePath,
+    tables: Mapping[str, pd.DataFrame],
+    pages: Mapping[str, Sequence[Page]] | None = None,
+    summary: Sequence[str] = (),
+) -> None:
+    """The tables come first, since programs read them; then the pages, and the summary."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, frame in tables.items():
+        if len(frame) >= _EXCEL_ROWS:
+            raise InputError(f"{path}: {len(frame):,} rows do not fit a worksheet. Use .csv.")
+        _add_table(_new_sheet(book, title), frame)
+    for title, own in (pages or {}).items():
+        if 0 < len(own) <= _MOST_BREAKS:
+            _add_pages(_new_sheet(book, title), own)
+        elif own:
+            summary = [
+                *summary,
+                f"There is no sheet {title}: a sheet holds {_MOST_BREAKS:,} pages.",
+            ]
+    if summary:
+        _add_summary(_new_sheet(book, "About" if "Summary" in tables else "Summary"), summary)
+    with atomic_path(path) as scratch:
+        book.save(scratch)
+
+
+def _new_sheet(book: Any, title: str) -> Any:
+    sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", title)[:_LONGEST_TITLE])
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.5
+    sheet.oddFooter.center.text = "&A, page &P of &N"  # the sheet's name, and the page numbers
+    return sheet
+
+
+def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    cell = sheet.cell(row, column)
+    if value is None or isinstance(value, int | float | dt.date | dt.time):
+        cell.value = value
+    else:
+        cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+        cell.data_type = "s"  # openpyxl would take "=..." for a formula
+    return cell
+
+
+def _put_table(sheet: Any, top: int, frame: pd.DataFrame) -> None:
+    from openpyxl.styles import Alignment, Border, Font, Side
+
+    from cliniccore.display import number_format
+
+    (header, *rows), wrapped = rows_of(frame), Alignment(wrap_text=True, vertical="top")
+    indented = Alignment(horizontal="right", indent=1)
+    for k, name in enumerate(header):
+        estimated = name.endswith("half_width") or f"{name}_half_width" in header
+        form, head = number_format(name, frame.iloc[:, k], estimated), _put(sheet, top, k + 1, name)
+        head.font, head.border = Font(_TYPEFACE, bold=True, size=11), Border(bottom=Side("thin"))
+        head.alignment = Alignment(horizontal="left")
+        for number, row in enumerate(rows, start=top + 1):
+            cell = _put(sheet, number, k + 1, row[k])
+            if form != "General":
+                cell.number_format = form
+            if isinstance(row[k], int | float | dt.date):
+                cell.alignment = indented  # or it would run into the text beside it
+            elif len(str(row[k])) > _WIDEST:
+                cell.alignment = wrapped
+
+
+def _fit_columns(sheet: Any, frames: Sequence[pd.DataFrame], beside_heading: int) -> None:
+    from openpyxl.utils import get_column_letter
+
+    def size(value: Any) -> int:
+        return len(f"{value:,.3f}" if isinstance(value, float) else str(value or ""))
+
+    widths: dict[int, int] = {}
+    for frame in frames:
+        for k, (name, *cells) in enumerate(zip(*rows_of(frame.head(_ROWS_MEASURED)), strict=True)):
+            widest = max(len(name) + beside_heading, *map(size, [0, *cells])) + 3
+            widths[k + 1] = max(widths.get(k + 1, 0), min(widest, _WIDEST))
+    for column, width in widths.items():
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    sheet.page_setup.orientation = "landscape" if sum(widths.values()) > _UPRIGHT else "portrait"
+
+
+def _add_table(sheet: Any, frame: pd.DataFrame) -> None:
+    _put_table(sheet, 1, frame)
+    _fit_columns(sheet, [frame], beside_heading=2)  # for the filter's button
+    sheet.freeze_panes, sheet.print_title_rows, sheet.print_options.gridLines = "A2", "1:1", True
+    if len(frame.columns):
+        sheet.auto_filter.ref = sheet.dimensions
+
+
+def _add_pages(sheet: Any, pages: Sequence[Page]) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.worksheet.pagebreak import Break
+
+    top = 1
+    for page in pages:
+        if top > 1:
+            sheet.row_breaks.append(Break(id=top - 1))
+        _put(sheet, top, 1, page.heading).font = Font(_TYPEFACE, bold=True, size=14)
+        _put_table(sheet, top + 1, page.table)
+        top += len(page.table) + 3
+    _fit_columns(sheet, [page.table for page in pages], beside_heading=0)
+    # Upright, a day's list more often fits on one page.
+    sheet.page_setup.orientation, sheet.print_options.gridLines = "portrait", True
+
+
+def _add_summary(sheet: Any, paragraphs: Sequence[str]) -> None:
+    from openpyxl.styles import Alignment, Font
+
+    sheet.column_dimensions["A"].width, sheet.page_setup.orientation = _SUMMARY_WIDTH, "portrait"
+    for row, text in enumerate(paragraphs, start=1):
+        cell = _put(sheet, row, 1, text)
+        cell.alignment, cell.font = (
+            Alignment(wrap_text=True, vertical="top"),
+            Font(_TYPEFACE, bold=row == 1, size=11),
+        )
+        sheet.row_dimensions[row].height = min(
+            _LINE_HEIGHT * (len(text) // _SUMMARY_WIDTH + 2), 400
+        )

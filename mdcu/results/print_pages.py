@@ -1,0 +1,116 @@
+"""A plan on paper: a page for each day, and one for each nurse's day."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from cliniccore.clock import clock_of_day
+from cliniccore.tables.workbook import Page
+from mdcu.engine.numbering import leaves_at
+from mdcu.problem.unit import Unit
+from mdcu.problem.waitlist import Patient
+from mdcu.results.visit_tables import NurseTask, Seat, tasks_of
+
+_TASKS = {"set-up": "Set up", "check": "Check", "finishing": "Finish"}
+
+
+def pages_of(
+    seats: Sequence[Seat], patients: Sequence[Patient], unit: Unit
+) -> dict[str, list[Page]]:
+    treatments, by_day = {p.patient: p.treatment or p.regimen for p in patients}, defaultdict(list)
+    for seat in sorted(
+        seats, key=lambda seat: (seat.booked.day, seat.booked.start, seat.booked.bed)
+    ):
+        by_day[seat.booked.day].append(seat)
+    days = [_Day(day, own, treatments, unit) for day, own in by_day.items()]
+    return {
+        "Day by day": _alike([day.page() for day in days]),
+        "Nurse tasks": _alike([page for day in days for page in day.nurses()]),
+    }
+
+
+def _alike(pages: list[Page]) -> list[Page]:
+    """The pages share their columns' widths, so a column goes only if no page needs it."""
+    used = {name for page in pages for name in page.table.dropna(axis="columns", how="all")}
+    return [
+        Page(heading, table[[name for name in table if name in used]]) for heading, table in pages
+    ]
+
+
+class _Day:
+    def __init__(
+        self, day: int, seats: list[Seat], treatments: dict[str, str | None], unit: Unit
+    ) -> None:
+        self._day, self._seats, self._treatments, self._unit = day, seats, treatments, unit
+        date = unit.date_of(day)
+        self._title = f"{date:%A} {date.day} {date:%B %Y}" if date else f"Day {day}"
+
+    def _clock(self, minutes: float | None) -> str | None:
+        return None if minutes is None else clock_of_day(self._unit.opening_on(self._day) + minutes)
+
+    def _place(self, seat: Seat) -> str:
+        return f"{'Bed' if seat.booked.bed <= self._unit.beds else 'Chair'} {seat.booked.bed}"
+
+    def _nurse(self, number: int) -> str:
+        return self._unit.nurse_names[number - 1] if self._unit.roster else f"Nurse {number}"
+
+    def page(self) -> Page:
+        rows = [
+            {
+                "From": self._clock(a.start),
+                "Until": self._clock(a.end),
+                "Patient": a.patient,
+                "Treatment": self._treatments[a.patient],
+                "Where": self._place(seat),
+                "With": ", then ".join(
+                    map(self._nurse, dict.fromkeys((a.setup_nurse, a.finish_nurse)))
+                ),
+                "Blood test": self._clock(a.blood_start),
+                "Oncologist": self._clock(a.consult_start),
+            }
+            for seat in self._seats
+            if (a := seat.booked)
+        ]
+        return Page(self._title, pd.DataFrame(rows))
+
+    def nurses(self) -> Iterator[Page]:
+        by_nurse: dict[int, list[tuple[NurseTask, Seat | None]]] = defaultdict(list)
+        for seat in self._seats:
+            for task in self._tasks(seat):
+                by_nurse[task.nurse].append((task, seat))
+        for nurse, own in sorted(by_nurse.items()):
+            own += [
+                (NurseTask("Break", nurse, *span), None)
+                for span in self._unit.duty_of(nurse, self._day).breaks
+            ]
+            rows = [
+                self._row(task, seat) for task, seat in sorted(own, key=lambda pair: pair[0][2:])
+            ]
+            yield Page(f"{self._nurse(nurse)}: {self._title}", pd.DataFrame(rows))
+
+    def _tasks(self, seat: Seat) -> Iterator[NurseTask]:
+        a, tasks = seat.booked, list(tasks_of(seat, self._unit))
+        yield from (
+            task._replace(task=_TASKS[task.task]) for task in tasks if task.begin < task.end
+        )
+        if self._unit.same_nurse and a.setup_nurse != a.finish_nurse:
+            when = max(tasks[0].end, min(leaves_at(a, self._unit), tasks[-1].begin))
+            yield NurseTask(
+                f"Hand over to {self._nurse(a.finish_nurse)}", a.setup_nurse, when, when
+            )
+            yield NurseTask(
+                f"Take over from {self._nurse(a.setup_nurse)}", a.finish_nurse, when, when
+            )
+
+    def _row(self, task: NurseTask, seat: Seat | None) -> dict[str, Any]:
+        patient = seat.booked.patient if seat else None
+        return {
+            "From": self._clock(task.begin),
+            "Until": self._clock(task.end) if task.begin < task.end else None,
+            "Task": task.task,
+            "Patient": patient,
+            "Where": seat and self._place(seat),
+            "Treatment": patient and self._treatments[patient],
+        }
