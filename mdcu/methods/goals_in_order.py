@@ -88,9 +88,25 @@ def pursue_goals(request: Request, instance: Instance, run: Run, due: Solution) 
         proven = least is not None and finishing(instance, sooner) <= least
         found = replace(found, bookings=sooner, optimal=found.optimal and proven, value_bound=least)
     bookings = balanced(request, instance, found.bookings, run)
+    if TABLE[request.method].thorough:
+        bookings = _topped_up(instance, bookings)
+    added = headcount(bookings) > headcount(found.bookings)
     return replace(
-        found, bookings=renumbered(bookings, chosen), optimal=found.optimal and due.optimal
+        found,
+        bookings=renumbered(bookings, chosen),
+        capacity=max(found.capacity, headcount(bookings)) if added else found.capacity,
+        optimal=found.optimal and due.optimal,
     )
+
+
+def _topped_up(instance: Instance, bookings: list[Booking]) -> list[Booking]:
+    """Moving visits and their steps about can make room for someone who was left out."""
+    while headcount(bookings) < len(instance.patients):
+        fuller = fifo(instance, skip=True, booked=bookings)
+        if len(fuller) == len(bookings):
+            break
+        bookings = _tightened(instance, fuller)
+    return bookings
 
 
 def _kept_back(request: Request, instance: Instance) -> float:
@@ -107,7 +123,10 @@ def balanced(
     request: Request, instance: Instance, bookings: list[Booking], run: Run
 ) -> list[Booking]:
     """Even the plan out if there is time. Whatever the time, no step is sooner than it need be."""
-    bookings = _evened(request, instance, bookings, run)
+    return _tightened(instance, _evened(request, instance, bookings, run))
+
+
+def _tightened(instance: Instance, bookings: list[Booking]) -> list[Booking]:
     if not any(shape.chained for shape in instance.shapes):
         return bookings
     board = Board(most_patients(instance))

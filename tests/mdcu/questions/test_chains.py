@@ -1,6 +1,7 @@
 """Steps, nurses' limits and courses, on cases small enough to work out."""
 
 import datetime as dt
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -297,3 +298,32 @@ def test_a_day_template_is_held_to_the_pharmacy():
         mdcu.day_template(unit, [Patient("a", 30, mix_minutes=30)], time_limit=5).plan.scheduled
         == 6
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_room_that_the_last_moves_make_is_given_to_someone(seed):
+    one = random.Random(seed).choice
+    hours = {"opens": "08:00", "closes": "12:00"}
+    unit = Unit(
+        nurses=2,
+        chairs=4,
+        days=2,
+        opens="08:00",
+        closes="14:00",
+        blood_tests=Service(staff=1, **hours),
+        oncologists=Service(staff=1, **hours),
+        pharmacy=Pharmacy(mixers=1, **hours),
+    )
+    patients = [
+        Patient(
+            f"p{k}",
+            one([20, 45, 90, 200]),
+            blood_minutes=one([None, 5]),
+            consult_minutes=one([None, 15]),
+            mix_minutes=one([None, 10, 20]),
+        )
+        for k in range(60)
+    ]
+    plan = mdcu.solve(unit, patients, objective="earliest", time_limit=0.3)
+    assert plan.unscheduled
+    assert not any("there is room" in left.reason for left in plan.unscheduled)
