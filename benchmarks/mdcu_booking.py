@@ -86,7 +86,7 @@ def quarters() -> None:
 
 def speed() -> None:
     """Beside `replan`, which is the other way to add one patient."""
-    unit, patients = case("chains", same_nurse=True, times=2)
+    unit, patients = case("chains", same_nurse=True, times=3)
     patients = [replace(p, due=None) for p in patients]
     diary, booked, waiting = mdcu.Diary(unit, patients), 0, iter(patients)
     while booked < BOOKINGS:
