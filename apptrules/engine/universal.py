@@ -9,8 +9,8 @@ from cliniccore.errors import listing
 NAME = "UNIVERSAL"
 # Made by `python -m benchmarks.universal_rule evolve`.
 _TEXT = (
-    "L*(((i + (-1.483)*(0.8273 + CR)*PN - PW)*0.9523 + 0.2197 + (-0.5833)*CV"
-    " + (-0.8206)*min(CR, CV))*(0.8991 + 0.1599*sqrt(sqrt((PN + CV)/CR)))/P)"
+    "L*(((i - 1.483*(0.8273 + CR)*PN - PW)*0.9523 + 0.2197 - 0.5833*CV"
+    " - 0.8206*min(CR, CV))*(0.8991 + 0.1599*sqrt(sqrt((PN + CV)/CR)))/P)"
 )
 
 RANGE = {

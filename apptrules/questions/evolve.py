@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from apptrules.engine.formulas import Formula
+from apptrules.engine.formulas import LANGUAGE, Formula
 from apptrules.engine.manual_rules import RULES
 from apptrules.engine.schedule import Schedule, as_schedule
 from apptrules.engine.score import Score
@@ -16,6 +16,7 @@ from apptrules.results.evolved_rule import ClinicScore, EvolvedRule, SizedRule
 from cliniccore import gp
 from cliniccore.asking import question
 from cliniccore.errors import InputError, whole_number
+from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 
@@ -102,7 +103,8 @@ def evolve(
         stopped, seconds = deadline.passed, deadline.elapsed
 
     report(1, "scoring on fresh sessions")
-    formula = gp.to_text(evolved.winner)
+    winner = _tidied(evolved.winner)
+    formula = gp.to_text(winner)
     scored = [
         _score_beside(one, best, [formula], sessions, seed, threads)
         for one, best in zip(everywhere, yardsticks, strict=True)
@@ -110,7 +112,7 @@ def evolve(
     return EvolvedRule(
         **dict(scored[0][-1]) | {"name": "the evolved rule"},
         formula=formula,
-        size=len(evolved.winner),
+        size=len(winner),
         dimension_gap=evolved.gap,
         method=method,
         seconds=seconds,
@@ -127,6 +129,13 @@ def evolve(
     )
 
 
+def _tidied(tree: gp.Tree) -> gp.Tree:
+    """The same rule with fewer minus signs, unless that would change how its units agree."""
+    tidy = with_fewer_signs(tree, LANGUAGE)
+    gaps = {Formula(gp.to_text(one)).dimension_gap for one in (tree, tidy)}
+    return tidy if len(gaps) == 1 and len(tidy) <= len(tree) else tree
+
+
 def _score_beside(
     clinic: Clinic, best: Schedule, rules: list[str], sessions: int, seed: int, threads: int | None
 ) -> list[Score]:
@@ -137,7 +146,7 @@ def _score_beside(
 def _by_size(
     evolved: Evolved, clinic: Clinic, sessions: int, seed: int, threads: int | None
 ) -> tuple[SizedRule, ...]:
-    trees = {len(tree): tree for tree in (*evolved.front, evolved.winner)}
+    trees = {len(tree): tree for tree in map(_tidied, (*evolved.front, evolved.winner))}
     formulas = [Formula(gp.to_text(trees[size])) for size in sorted(trees)]
     scores, _ = score(clinic, [as_schedule(clinic, f) for f in formulas], sessions, seed, threads)
     return tuple(

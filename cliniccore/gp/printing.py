@@ -17,7 +17,7 @@ def _number(value: float) -> str:
 def _leaf(name: Callable[[str], str]) -> Callable[[Node], _Piece]:
     def piece(node: Node) -> _Piece:
         text = _number(node.value) if node.code == CONSTANT else name(node.name)
-        return text, 0 if text.startswith("-") else _ATOM
+        return text, _ATOM
 
     return piece
 
@@ -25,7 +25,9 @@ def _leaf(name: Callable[[str], str]) -> Callable[[Node], _Piece]:
 def _operands(operator: Operator, pieces: list[_Piece], brackets: str) -> list[str]:
     # Even a + (b + c) keeps its brackets: floating-point sums depend on their order.
     return [
-        brackets.format(text) if precedence < operator.precedence + side else text
+        brackets.format(text)
+        if precedence < operator.precedence + side or (side and text.startswith("-"))
+        else text
         for side, (text, precedence) in enumerate(pieces)
     ]
 

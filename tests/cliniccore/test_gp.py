@@ -12,6 +12,7 @@ from cliniccore.gp import rivals
 from cliniccore.gp.evolution import Scored, Standard, size_front
 from cliniccore.gp.gpdr import Gpdr
 from cliniccore.gp.operators import OPERATORS, interpret
+from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.gp.trees import depths, program
 from cliniccore.gp.variation import Variation
 from cliniccore.stopping import Deadline
@@ -20,6 +21,11 @@ MOTION = {"x": (1, 0), "t": (0, 1), "v": (1, -1), "n": (0, 0)}
 NUMBERS = {"number": lambda rng: rng.choice([0, 1, -2, 0.1, 1e-7])}
 EVERYTHING = gp.Language([o.name for o in OPERATORS if o.name != "div_or_keep"], MOTION, NUMBERS)
 PLAIN = gp.Language(["add", "sub", "mul", "div", "max", "sqrt", "if"], MOTION, NUMBERS)
+SIGNED = gp.Language(
+    ["add", "sub", "mul", "max", "min"],
+    {"x": (1, 0)},
+    {"number": lambda rng: rng.choice([-1, -2.5, 3])},
+)
 VALUES = {"x": 2.5, "t": 0.0, "v": -3.0, "n": 7.0}
 
 
@@ -47,13 +53,35 @@ def test_printing_simplifying_and_compiling_keep_the_value(tree):
         ("t/t", 1e6, "t/t"),
         ("sqrt(v*v) + sqrt(-4)", 5, "sqrt(v*v) + 2"),
         ("if(0, v*2, max(v, v))*1", -3, "v"),
-        ("*(−(n, 1), -x^2)", -37.5, "(n - 1)*((-1)*(x*x))"),
+        ("*(−(n, 1), -x^2)", -37.5, "(n - 1)*(-1*(x*x))"),
         ("n - (x - v) - n/2/2", -0.25, "n - (x - v) - n/2/2"),
     ],
 )
 def test_protected_operators_and_precedence(text, value, simple):
     tree = gp.parse(text, PLAIN)
     assert (gp.value_of(tree, VALUES), gp.to_text(gp.simplify(tree, PLAIN))) == (value, simple)
+
+
+@given(st.one_of(trees(EVERYTHING), trees(PLAIN), trees(SIGNED)))
+def test_fewer_signs_keep_the_value(tree):
+    tidy = with_fewer_signs(tree, EVERYTHING)
+    assert gp.value_of(tidy, VALUES) == gp.value_of(tree, VALUES)
+    assert gp.parse(gp.to_text(tidy), EVERYTHING) == tidy
+    assert len(tidy) <= len(tree)
+
+
+@pytest.mark.parametrize(
+    ("text", "tidy"),
+    [
+        ("((-0.32) - max((-1.181)*n, -10.55))*x", "(min(1.181*n, 10.55) - 0.32)*x"),
+        ("x - (-2)*v + -n", "x + 2*v - n"),
+        ("(-2)*x*(-3)", "2*x*3"),
+        ("(-2)*x", "-2*x"),
+        ("x - (-2)/t", "x - (-2/t)"),  # 2/0 and -2/0 are both a million
+    ],
+)
+def test_double_negatives_and_needless_brackets_go(text, tidy):
+    assert gp.to_text(with_fewer_signs(gp.parse(text, EVERYTHING), EVERYTHING)) == tidy
 
 
 def test_latex_shows_the_protection():
