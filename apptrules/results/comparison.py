@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
-from apptrules.results import plots
+from apptrules.results import plots, wording
 from apptrules.results.evaluation import scores_frame
 from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
@@ -29,12 +29,15 @@ class Comparison(Result):
 
     def summary(self) -> str:
         best = self.rules[0]
-        text = f"{best.name} is cheapest, at {Estimate(best.cost, best.half_width)}"
         if self.lead is None:
-            return text + "."
-        if self.lead.mean <= self.lead.half_width:
-            return f"{text}, but {self.rules[1].name} is too close to tell apart ({self.lead})."
-        return f"{text}, ahead of {self.rules[1].name} by {self.lead}."
+            return f"With {wording.named(best)}, {wording.effects(best)}"
+        second = self.rules[1]
+        gain = " with the best" if self.lead.mean > self.lead.half_width else " between the two"
+        return (
+            f"The best of the {len(self.rules)} schedules is {wording.named(best)}. With it, "
+            f"{wording.effects(best)} The next best is {wording.named(second)}. "
+            f"{wording.cost_change(self.lead, second)}{gain}."
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """One row per schedule."""

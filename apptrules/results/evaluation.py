@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
-from apptrules.results import plots
+from apptrules.results import plots, wording
 from cliniccore.clock import format_clock
 from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
@@ -40,9 +40,8 @@ class Evaluation(Score, Result):
 
     def summary(self) -> str:
         return (
-            f"With {self.name}, patients wait {self.mean_wait:.1f} minutes on average, the doctor "
-            f"is idle for {self.total_idle:.0f}, and {self.overtime_risk:.0%} of sessions run "
-            f"over. The cost is {Estimate(self.cost, self.half_width)}."
+            f"With {wording.named(self)}, {wording.effects(self)} {wording.COST} is "
+            f"{Estimate(self.cost, self.half_width)} a {self.clinic.cost.per}."
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -84,14 +83,8 @@ class Optimum(Evaluation):
         return (self, self.baseline)
 
     def summary(self) -> str:
-        def change(what: str, measure: str) -> str:
-            saved = self.savings[measure]
-            way = "falls" if saved.mean >= 0 else "rises"
-            return f"{what} {way} by {Estimate(abs(saved.mean), saved.half_width)}"
-
         return (
-            f"The optimised times cost {Estimate(self.cost, self.half_width)}, a saving of "
-            f"{self.savings['cost']} on {self.baseline.name}. In minutes per session, "
-            f"{change('total waiting', 'total_wait')}, {change('idle time', 'total_idle')} and "
-            f"{change('overtime', 'overtime')}."
+            f"{wording.booking(self, self.clinic)} Compared with {wording.named(self.baseline)}, "
+            f"{wording.effects(self, self.baseline)} "
+            f"{wording.cost_change(self.savings['cost'], self.baseline)}."
         )

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 from apptrules.engine.formulas import Formula
 from apptrules.engine.score import Score
-from apptrules.results import plots
+from apptrules.results import plots, wording
 from apptrules.results.evaluation import Evaluation
 from cliniccore.errors import InputError, unknown
 from cliniccore.results import as_table
-from cliniccore.statistics import Estimate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,19 +70,22 @@ class EvolvedRule(Evaluation):
     def summary(self) -> str:
         def beside(other: Score) -> str:
             change = self.cost / other.cost - 1 if other.cost else 0
-            return f"{abs(change):.2%} {'above' if change > 0 else 'below'} {other.name}"
+            return f"{abs(change):.2%} {'higher' if change > 0 else 'lower'}"
 
-        rule = self.formula if len(self.formula) <= 120 else f"a rule of {self.size} nodes"
+        manual = self.manual[0]
         text = (
-            f"Book patient i at {rule}. It costs {Estimate(self.cost, self.half_width)}: "
-            f"{beside(self.manual[0])}, the best manual rule, and {beside(self.optimised)}."
+            f"{wording.booking(self, self.clinic)} The best standard pattern is "
+            f"{wording.named(manual)}. Compared with that, {wording.effects(self, manual)} "
+            f"{wording.COST} is {beside(manual)}. It is {beside(self.optimised)} than with "
+            f"{self.optimised.name}, which follow no formula. "
+            f"{wording.formula_explained(self.formula)}"
         )
         if unseen := [one for one in self.clinics if not one.trained_on]:
             wins = sum(one.cost < one.best_manual_cost for one in unseen)
             worst = max(one.cost / (one.optimised_cost or one.cost or 1) for one in unseen) - 1
             text += (
-                f" It beats every manual rule in {wins} of {len(unseen)} unseen clinics, and is at "
-                f"worst {max(worst, 0):.1%} above their optimised times."
+                f" The formula beats every standard pattern in {wins} of {len(unseen)} unseen "
+                f"clinics, and is at worst {max(worst, 0):.1%} above their optimised times."
             )
         return text
 

@@ -21,11 +21,16 @@ def page_for(result: Any) -> Page:
         )
         ranking.picture("Cost of each rule.", result.plot, 1.2 + 0.3 * len(result.rules))
         sections = [ranking, _shape(result), _method(result)]
-        return Page("Appointment rules compared", result.summary(), sections)
+        return Page("Appointment rules compared", result.summary(), sections, result.notices)
     if isinstance(result, apptrules.TradeOff):
         curve = Section("The curve").picture("Down and left is better.", result.plot, 5)
         sections = [curve.table(result.to_frame()), _method(result)]
-        return Page("Patients' waiting against the doctor's time", result.summary(), sections)
+        return Page(
+            "Patients' waiting against the doctor's time",
+            result.summary(),
+            sections,
+            result.notices,
+        )
     scores = Section("Scores", [_COLUMNS.format(result.scores[:2][-1].name)])
     sections = [
         Section("The appointments").table(result.to_frame()),
