@@ -16,6 +16,7 @@ import mdcu
 import mopass
 from cliniccore import progress
 from cliniccore.jit import compiled
+from cliniccore.showing import as_html
 
 UNIT = mdcu.Unit(nurses=1, beds=1, days=2, opens="08:00", closes="09:00")
 SLOT = pd.DataFrame({"time": ["09:00"], "type": "consult", "physician": 1})
@@ -185,3 +186,9 @@ def test_a_plans_workbook_prints_by_day_and_by_nurse(tmp_path):
         "0.0%",
     )
     assert tuple(mdcu.read_appointments(path, unit)) == booked
+
+
+def test_markup_stays_text_in_a_sentence_a_notice_and_a_table():
+    shown = as_html("<b>one</b>", ["<b>two</b>"], pd.DataFrame({"<b>three</b>": ["<b>four</b>"]}))
+    assert "<b>" not in shown
+    assert shown.count("&lt;b&gt;") == 4
