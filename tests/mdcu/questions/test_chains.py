@@ -327,3 +327,12 @@ def test_room_that_the_last_moves_make_is_given_to_someone(seed):
     plan = mdcu.solve(unit, patients, objective="earliest", time_limit=0.3)
     assert plan.unscheduled
     assert not any("there is room" in left.reason for left in plan.unscheduled)
+
+
+@pytest.mark.parametrize(("acuity", "broken"), [(2, []), (3, ["acuity"])])
+def test_the_checker_sums_acuity_over_nurses_who_share_patients(acuity, broken):
+    unit = UNIT.replace(same_nurse=False)
+    patients = [Patient(name, 200, acuity=2) for name in "ab"] + [Patient("c", 200, acuity=acuity)]
+    plan = mdcu.solve(unit, patients)
+    faults = mdcu.check(unit.replace(acuity_per_nurse=3), patients, plan)
+    assert sorted({fault.rule for fault in faults}) == broken
