@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from matplotlib.figure import Figure
 from cliniccore.display import as_text
 
 MOST_ROWS = 2_000
+
+_SENTENCE_END = re.compile(r"(?<=\.)(?= [A-Z])")
 
 
 @dataclass
@@ -58,7 +61,9 @@ class Page:
     def render(self) -> str:
         loader = jinja2.PackageLoader("clinicopt.reports", ".")
         environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-        return environment.get_template("page.html").render(page=self)
+        decision, *rest = _SENTENCE_END.split(self.answer, maxsplit=1)
+        template = environment.get_template("page.html")
+        return template.render(page=self, decision=decision, detail="".join(rest))
 
 
 def sampling_note(count: int, noun: str) -> str:

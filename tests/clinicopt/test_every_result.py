@@ -19,7 +19,8 @@ def test_a_users_text_stays_text_and_every_result_reads_alike(maker, tmp_path):
         result.plot().figure.canvas.draw()
         clinicopt.write_report(result, page)
         text = page.read_text("utf-8")
-        assert html.unescape(re.search('class="answer">(.*?)</p>', text)[1]) == result.summary()
+        answer = re.search('class="answer"><strong>(.+?)</strong>(.*?)</p>', text)
+        assert html.unescape(answer[1] + answer[2]) == result.summary()
         assert {source[:5] for source in re.findall(r'<img[^>]* src="?([^" >]*)', text)} <= {
             "data:"
         }
