@@ -97,7 +97,7 @@ def test_evaluate_is_compare_with_one_rule(tmp_path):
     ]
 
 
-def test_progress_and_compiling_are_shown_in_a_terminal(monkeypatch):
+def test_progress_and_compiling_are_shown_in_a_terminal(monkeypatch, tmp_path):
     monkeypatch.setattr(
         sys, "stderr", screen := type("Terminal", (io.StringIO,), {"isatty": lambda _: True})()
     )
@@ -109,7 +109,8 @@ def test_progress_and_compiling_are_shown_in_a_terminal(monkeypatch):
     def fresh():
         return 1
 
-    fresh.__module__ = "nowhere"  # so that it is in no cache
+    fresh.__module__ = "nowhere"
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))  # so that it is in no cache
     assert (compiled(fresh)(), screen.getvalue().count("Compiling for this machine")) == (1, 1)
 
 
