@@ -70,10 +70,9 @@ def effects(score: Score, before: Score | None = None) -> str:
         walk_ins = f", and walk-ins alone {figure('walk_in_wait', '.1f')}"
     return (
         f"patients wait on average {figure('mean_wait', '.1f', ' minutes')}{walk_ins}. In a "
-        "session "
-        f"the doctor is idle for {figure('total_idle', '.1f', ' minutes')}, and works past closing "
-        f"for {figure('overtime', '.1f')}. Of all sessions, {figure('overtime_risk', '.0%')} "
-        "run late."
+        f"session the doctor is idle for {figure('total_idle', '.1f', ' minutes')}, and works past "
+        f"closing for {figure('overtime', '.1f')}. Of all sessions, "
+        f"{figure('overtime_risk', '.0%')} run late."
     )
 
 

@@ -15,7 +15,7 @@ from cliniccore.errors import InputError, listing, shown, unknown, whole_number
 from cliniccore.files import FilePath, check_writable
 from mdcu.engine.instance import build_instance
 from mdcu.problem.amendments import is_given, names_in
-from mdcu.problem.appointments import PlanLike, as_appointments
+from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
 from mdcu.problem.courses import for_each
 from mdcu.problem.delays import by_patient, with_delays
 from mdcu.problem.moment import When, moment_of
@@ -111,10 +111,10 @@ class Diary:
             )
         if not (rest := state.rest(patient, done, delayed=delayed)):
             raise InputError(f"{name} has no visit left in the diary's days that has not begun.")
-        held = [(a.day, a.start, a.end) for a in own[done:]]
+        held = _times(own[done:])
         with state.book.without(name, done):
             found = state.offers(patient, rest, delayed=delayed)
-            others = (o for o in found if [(a.day, a.start, a.end) for a in o.appointments] != held)
+            others = (o for o in found if _times(o.appointments) != held)
             best = [replace(offer, _replaces=tuple(own[done:])) for offer in islice(others, count)]
         return Offers(
             best,
@@ -139,11 +139,8 @@ class Diary:
         if name in state.locked:
             raise InputError(f"{name} is locked. Unlock them first.")
         done = state.begun(name)
-        held, replaced = (
-            [(a.day, a.start, a.end) for a in own]
-            for own in (state.book.of(name)[done:], offer._replaces)
-        )
-        if held != replaced or not state.take(offer, done):
+        held = _times(state.book.of(name)[done:])
+        if held != _times(offer._replaces) or not state.take(offer, done):
             raise _stale(offer)
 
     def cancel(self, patient: Patient | str) -> None:
@@ -337,6 +334,11 @@ class Diary:
         if not isinstance(offer, Offer):
             raise InputError(f"{shown(offer)} is no offer. Give one of those that offer returns.")
         return offer.patient
+
+
+def _times(visits: Iterable[Appointment]) -> list[tuple[int, float, float]]:
+    """What a patient is told, which leaves out the chair and the nurse."""
+    return [(a.day, a.start, a.end) for a in visits]
 
 
 def _stale(offer: Offer) -> InputError:

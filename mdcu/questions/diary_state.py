@@ -103,9 +103,9 @@ class DiaryState:
             and replace(patient, **{key: getattr(held, key) for key in _WISHES}) != held
         ):
             raise InputError(
-                f"the course of {name} has begun, so its days and lengths cannot be "
-                "changed. To put "
-                "off the next visit, give a delay. Otherwise cancel it, and book the rest afresh."
+                f"the course of {name} has begun, so its days and lengths cannot be changed. To "
+                "put off the next visit, give a delay. Otherwise cancel it, and book the rest "
+                "afresh."
             )
 
     def rest(self, patient: Patient, done: int, *, delayed: bool = False) -> Patient | None:
