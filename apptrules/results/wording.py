@@ -7,6 +7,7 @@ from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from cliniccore.clock import format_clock
 from cliniccore.statistics import Estimate
+from cliniccore.wording import in_place_of
 
 _MOST_LISTED = 12  # appointments; more are described by their spacing
 _PATTERNS = {
@@ -59,11 +60,7 @@ def effects(score: Score, before: Score | None = None) -> str:
     """What patients and the doctor get, each beside what they got ``before``."""
 
     def figure(measure: str, form: str, unit: str = "") -> str:
-        now = f"{getattr(score, measure):{form}}{unit}"
-        if before is None or getattr(before, measure) is None:
-            return now
-        then = f"{getattr(before, measure):{form}}"
-        return f"{now} (the same)" if then + unit == now else f"{now} (in place of {then})"
+        return in_place_of(getattr(score, measure), getattr(before, measure, None), form, unit)
 
     walk_ins = ""
     if score.walk_in_wait is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,13 +31,26 @@ def score(
     progress: Progress | None = None,
 ) -> list[Score]:
     """Each candidate's score, with its paired saving on the first."""
+    return score_in_turn(session, candidates, sessions, seed, threads, progress)[0]
+
+
+def score_in_turn(
+    session: Session,
+    candidates: Mapping[str, Candidate],
+    sessions: int,
+    seed: int,
+    threads: int | None,
+    progress: Progress | None = None,
+) -> tuple[list[Score], list[sim.Estimate]]:
+    """The scores; and for each candidate but the first, its saving on the one before it."""
     whole_number("sessions", sessions, 2, MAX_SESSIONS)
     models = [(session.simulator(tree), times) for tree, times in candidates.values()]
 
     def run(block: sim.Block) -> list[sim.Moments]:
         draws = session.draw(block)
         tables = [session.run(simulator, times, draws)[0] for simulator, times in models]
-        return [sim.Moments.of(np.vstack([tables[0], table])) for table in tables]
+        pairs = [*((tables[0], table) for table in tables), *pairwise(tables)]
+        return [sim.Moments.of(np.vstack(pair)) for pair in pairs]
 
     totals: list[sim.Moments] = []
     for moments in threaded(run, session.blocks(sessions, seed, "score"), threads):
@@ -48,7 +62,7 @@ def score(
     details = threaded(lambda model: _details(session, *model, parts), models, threads)
     scores = []
     for (name, (tree, _)), paired, (tails, rooms) in zip(
-        candidates.items(), totals, details, strict=True
+        candidates.items(), totals[: len(models)], details, strict=True
     ):
         own = paired.mean[FINISH + 1 :]
         cost, slope = session.cost(own)
@@ -73,7 +87,7 @@ def score(
                 rooms=rooms,
             )
         )
-    return scores
+    return scores, [session.difference(paired) for paired in totals[len(models) :]]
 
 
 def _details(

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,8 +48,8 @@ def score_rules(
     seed: int,
     threads: int | None,
     progress: Progress | None,
-) -> tuple[list[RuleScore], Estimate]:
-    """Today's score and then each rule's; and the last rule's saving on the one before it."""
+) -> tuple[list[RuleScore], list[Estimate]]:
+    """Today's score and then each rule's; and each rule's saving on the one before it."""
     simulators = [*map(model.simulator, [None, *trees.values()])]
     types = [*model.station.type_weights]
 
@@ -59,7 +60,7 @@ def score_rules(
             table, days = model.run(simulator, draws)
             tables.append(table)
             details.append(_details(model, days, draws, block.index < _BLOCKS_FOR_TAILS))
-        pairs = [*((tables[0], table) for table in tables), tables[-2:]]
+        pairs = [*((tables[0], table) for table in tables), *pairwise(tables)]
         tallies = [Tally.of(ratios, details[0][0], observed) for ratios, observed in details]
         return [sim.Moments.of(np.vstack(pair)) for pair in pairs], tallies
 
@@ -91,7 +92,7 @@ def score_rules(
                 name, formula, cost, width, saving, total.mean("over"), total.mean("gave up"), waits
             )
         )
-    return scores, saving_of(model.cost, costs[-1])
+    return scores, [saving_of(model.cost, paired) for paired in costs[len(scores) :]]
 
 
 def _details(

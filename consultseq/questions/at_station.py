@@ -1,6 +1,7 @@
 """`compare` and `evolve`, at one resource of a whole clinic."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from cliniccore import gp
@@ -8,14 +9,18 @@ from cliniccore.clinic.calling import NAMED, calling_at
 from cliniccore.clinic.measures import GIVING_UP
 from cliniccore.clinic.running import Case, Common
 from cliniccore.errors import InputError, whole_number
+from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
+from consultseq.engine.ladders import Ladder
 from consultseq.engine.scoring import MAX_RULES
 from consultseq.engine.station_scoring import RuleScore, score_rules
 from consultseq.engine.stations import TODAY, StationModel, StationSample
-from consultseq.methods import TABLE
+from consultseq.methods import TABLE, by_hand
 from consultseq.methods.at_station import best_stock, bred_alone, tuned_and_bred
 from consultseq.problem.station import Station
+from consultseq.results.by_hand import BY_HAND, ByHand
 from consultseq.results.station_rules import EVOLVED, StationRules, worth_using
+from consultseq.results.wording import THREE_QUEUES, ladder_lines, overriding
 
 STOCK = "stock"  # among the rules, it stands for all the stock ones
 STOPPED = "The search was stopped early: this is its best rule so far."
@@ -93,16 +98,33 @@ def evolve_at(
         "today's rule, as asked" if stock_name == TODAY and not same_as_today else stock_name
     )
     trees = {} if same_as_today else {stock_name: stock}
-    trees |= {EVOLVED: found} if found != stock or not trees else {}
-    scores, gain = score_rules(model, trees, days, seed, threads, progress)
+    if found != stock or not trees:
+        trees[EVOLVED] = with_fewer_signs(found, model.words)
+    ladder = None if found == stock else by_hand.for_station(train, race)
+    trees |= {BY_HAND: model.tree(ladder.formula)} if ladder else {}
+    scores, gains = score_rules(model, trees, days, seed, threads, progress)
+    simple = None
+    if ladder:
+        loss = replace(gains[-1], mean=-gains[-1].mean)
+        simple = ByHand(_lines(station, ladder), scores.pop(), loss)
     notices = [STOPPED] * stopped
     notices += ["The search found nothing clearly better than a simple rule."] * (found == stock)
     extra = {
         "stock": stock_name,
-        "gain_over_stock": None if found == stock else gain,
+        "gain_over_stock": gains[-2] if ladder else None,
+        "by_hand": simple,
         "seconds": seconds,
     }
     return _written_up(station, scores, scores[-1], days, *notices, **extra)
+
+
+def _lines(station: Station, ladder: Ladder) -> tuple[str, ...]:
+    return (
+        *ladder_lines(ladder, hospital=False),
+        *["A patient of higher priority goes ahead of that order."] * station.keeps_priority,
+        *overriding(station.calling.max_wait),
+        *[THREE_QUEUES] * station.calling.queues,
+    )
 
 
 def _written_up(

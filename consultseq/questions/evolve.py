@@ -1,6 +1,7 @@
 """`evolve`: search for a calling rule, and perhaps for appointment times to go with it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, overload
 
 from cliniccore import gp
@@ -8,20 +9,24 @@ from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.errors import InputError, real_number, whole_number
+from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.methods import MethodFault
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
-from consultseq.engine.scoring import SESSIONS, score
+from consultseq.engine.rules import as_tree, language
+from consultseq.engine.scoring import SESSIONS, score_in_turn
 from consultseq.engine.simulation import Sample, Session
-from consultseq.methods import TABLE
+from consultseq.methods import TABLE, by_hand
 from consultseq.methods.method import Run
 from consultseq.problem.hospital import Hospital, read_either
 from consultseq.problem.policy import hospital_policy
 from consultseq.problem.station import checked_station
 from consultseq.questions.at_station import STOPPED, evolve_at
 from consultseq.questions.explain import explain
+from consultseq.results.by_hand import BY_HAND, ByHand
 from consultseq.results.evolved_rule import EvolvedRule
 from consultseq.results.station_rules import StationRules
+from consultseq.results.wording import THREE_QUEUES, ladder_lines, overriding
 
 _TRAINING_SESSIONS = 4_000
 _NO_SLACK = "No better times were shown to finish in time. A finish_slack of a minute may help."
@@ -121,20 +126,30 @@ def evolve(
     _verify_times(method, hospital, session.times.tolist(), best[1].tolist(), run.grid)
     run.report(1, "scoring on fresh sessions")
     moved = hospital.replace(appointments=[format_clock(time) for time in best[1]])
-    scored = {run.baseline: run.stock[run.baseline], "the evolved rule": best}
+    tidy = with_fewer_signs(best[0], language(hospital, policy))
+    scored = {run.baseline: run.stock[run.baseline], "the evolved rule": (tidy, best[1])}
+    ladder = None
+    if all(best[0] != tree for tree, _ in run.stock.values()):
+        ladder = by_hand.for_hospital(train, race, best)
+        scored[BY_HAND] = as_tree(ladder.formula, hospital, policy), best[1]
     retimed = moved != hospital
     if retimed:  # the new times alone may earn most of the saving
         stock = {f"{name}, new times": (tree, best[1]) for name, (tree, _) in run.stock.items()}
         cheapest = list(stock)[race.costs(list(stock.values())).argmin()]
         scored[cheapest] = stock[cheapest]
-    baseline, found, *at_new_times = score(session, scored, sessions, seed, threads)
+    (baseline, found, *others), gains = score_in_turn(session, scored, sessions, seed, threads)
+    simple = None
+    if ladder:
+        lines = (*ladder_lines(ladder, hospital=True), *overriding(policy.max_wait), THREE_QUEUES)
+        simple = ByHand(lines, others[0], replace(gains[1], mean=-gains[1].mean))
     return EvolvedRule(
         **dict(found),
-        size=len(best[0]),
+        size=len(tidy),
         times=tuple((best[1] - hospital.opening).tolist()),
         retimed=retimed,
         baseline=baseline,
-        stock_retimed=at_new_times[0] if retimed else None,
+        stock_retimed=others[-1] if retimed else None,
+        by_hand=simple,
         booked_later=float((best[1] - session.times).mean()) if retimed else 0,
         explanation=explain(
             moved,

@@ -11,7 +11,7 @@ from cliniccore.statistics import Estimate
 from consultseq.engine.score import Score
 from consultseq.problem.hospital import Hospital
 from consultseq.problem.policy import Policy
-from consultseq.results import plots
+from consultseq.results import plots, wording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,13 +45,27 @@ class Comparison(Result):
     hospital: Hospital
 
     def summary(self) -> str:
-        best, busiest = self.rules[0], self.rules[0].bottleneck
-        gain = "" if best.name == self.baseline else f", {best.saving} less than {self.baseline}"
-        return (
-            f"{best.name} is best, with a weighted wait of {Estimate(best.cost, best.half_width)} "
-            f"minutes{gain}. The bottleneck is {busiest.room}, busy {busiest.utilisation:.0%} of "
-            "the time."
-        )
+        best = self.rules[0]
+        before = next(rule for rule in self.rules if rule.name == self.baseline)
+        whom, average = wording.called(best.name, best.formula), wording.weighted(self.policy)
+        cost = Estimate(best.cost, best.half_width)
+        if len(self.rules) == 1:
+            text = f"If you call {whom}, {wording.class_waits(best)}. {average} is {cost} minutes."
+        elif best is before:
+            second = self.rules[1]
+            text = (
+                f"Call {whom}. Then {wording.class_waits(best)}. {average} is {cost} minutes. The "
+                f"next best of the {len(self.rules)} rules is to call "
+                f"{wording.called(second.name, second.formula)}, with which it is "
+                f"{wording.by(second.saving)}."
+            )
+        else:
+            text = (
+                f"Call {whom}. Compared with calling {wording.called(before.name, before.formula)}"
+                f", {wording.class_waits(best, before)}. {average} is {wording.by(best.saving)}, "
+                f"at {best.cost:.1f}."
+            )
+        return f"{text} {wording.busiest(best)}"
 
     def to_frame(self) -> pd.DataFrame:
         """One row per rule."""

@@ -8,6 +8,7 @@ import numpy as np
 from cliniccore.clock import format_clock
 from consultseq.engine.decisions import CLOCK, Decision
 from consultseq.problem.policy import CLASSES
+from consultseq.results.wording import ONE
 
 _LEAST_SHARE = 0.002  # of decisions, for a departure to be worth a sentence
 
@@ -20,8 +21,8 @@ def departures(decisions: list[Decision], order: str) -> Iterator[str]:
         if count >= _LEAST_SHARE * len(decisions):
             cases = [d for d in decisions if d.by_order(order) == passed and chosen in d.waiting]
             yield (
-                f"In {count / len(decisions):.1%} it puts a {CLASSES[chosen]} patient before a "
-                f"{CLASSES[passed]} one{_when(cases, chosen)}."
+                f"In {count / len(decisions):.1%} it puts {ONE[CLASSES[chosen]]} before "
+                f"{ONE[CLASSES[passed]]}{_when(cases, chosen)}."
             )
 
 

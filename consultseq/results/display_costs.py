@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from cliniccore.results import Result
+from cliniccore.wording import counted
 from consultseq.results import plots
 from consultseq.results.comparison import Comparison
 
@@ -23,9 +24,16 @@ class DisplayCosts(Result):
 
     def summary(self) -> str:
         short, long = self.comparisons[0], self.comparisons[-1]
+        least, most = short.rules[0], long.rules[0]
+        if short is long:
+            return f"With {counted(short.policy.display, 'name')} on the screen: {short.summary()}"
+        extra = most.cost - least.cost
         return (
-            f"Showing {long.policy.display} names rather than {short.policy.display} takes the "
-            f"least weighted wait from {short.rules[0].cost:.1f} to {long.rules[0].cost:.1f}."
+            f"Showing the next {counted(long.policy.display, 'name')} on the screen, in place of "
+            f"{short.policy.display}, {'adds' if extra >= 0 else 'takes'} {abs(extra):.1f} minutes "
+            f"{'to' if extra >= 0 else 'off'} the weighted average wait. It goes from "
+            f"{least.cost:.1f} minutes to {most.cost:.1f}, with the best rule for each. Nobody may "
+            "pass a name that is shown, so a longer list leaves less room to choose."
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from cliniccore.clock import format_clock
 from cliniccore.results import Result
-from cliniccore.statistics import Estimate
 from consultseq.engine.score import Score
 from consultseq.problem.hospital import Hospital
 from consultseq.problem.policy import Policy
-from consultseq.results import plots
+from consultseq.results import plots, wording
+from consultseq.results.by_hand import ByHand
 from consultseq.results.comparison import score_tables
 from consultseq.results.explanation import Explanation
 
@@ -25,7 +25,8 @@ class EvolvedRule(Score, Result):
 
     ``times`` are the appointments that go with it, in minutes from opening; ``hospital`` has them.
     If they are new, ``stock_retimed`` is the best stock rule at those times, and ``booked_later``
-    the mean minutes by which an appointment moved.
+    the mean minutes by which an appointment moved. ``by_hand`` is a form of the rule that needs no
+    computer; a stock rule has none.
     """
 
     FORMAT: ClassVar[str] = "consultseq.evolved_rule"
@@ -42,32 +43,66 @@ class EvolvedRule(Score, Result):
     hospital: Hospital
     stock_retimed: Score | None = None
     booked_later: float = 0
+    by_hand: ByHand[Score] | None = None
 
     def summary(self) -> str:
-        rule = self.formula if len(self.formula) <= 140 else f"value of a {self.size}-node formula"
-        text = (
-            f"Call the patient with the least {rule}{', at new appointment times' * self.retimed}. "
-            f"The weighted wait is {Estimate(self.cost, self.half_width)} minutes, a saving of "
-            f"{self.saving} on {self.baseline.name}, the best stock rule."
-        )
-        if stock := self.stock_retimed:
-            way = "later" if self.booked_later >= 0 else "earlier"
-            text += (
-                f" With a stock rule, the new times alone save {stock.saving}, and move the day's "
-                f"finish by {stock.later_finish.mean:+.1f} minutes. They book patients "
-                f"{abs(self.booked_later):.1f} minutes {way} on average, which is not counted as "
-                "waiting."
+        hand = self.by_hand
+        rule: Score = self
+        text = f"Call {self._whom()}."
+        if hand and hand.keeps_the_gain:
+            rule = hand.score
+            text = " ".join(line for line in hand.lines if line != wording.THREE_QUEUES)
+        if self.retimed:
+            text = f"Book at the new times in the table of appointments. {text}"
+        average, before = wording.weighted(self.policy), self.baseline
+        if not hand and not self.retimed and self.formula == before.formula:
+            return (
+                f"{text} The search found nothing clearly better than this standard rule. With it, "
+                f"{wording.class_waits(self)}. {average} is {self.cost:.1f} minutes."
             )
-        return text
+        text += (
+            " The best standard rule is to call "
+            f"{wording.called(before.name, before.formula)}. Compared with that"
+            f"{' at the present times' * self.retimed}, {wording.class_waits(rule, before)}. "
+            f"{average} is {wording.by(rule.saving)}, at {rule.cost:.1f}."
+        )
+        if hand and rule is self:
+            text += (
+                f" The best form that can be followed by hand loses {hand.loss} minutes of that."
+            )
+        elif hand:
+            text += f" {wording.lost_by_hand(hand.loss)}"
+        return text + self._on_new_times()
+
+    def _whom(self) -> str:
+        if self.formula == self.baseline.formula:
+            return wording.called(self.baseline.name, self.formula)
+        return "by the evolved formula, which is in the table of formulas and needs a computer"
+
+    def _on_new_times(self) -> str:
+        if not (stock := self.stock_retimed):
+            return ""
+        way = "later" if self.booked_later >= 0 else "earlier"
+        finish = wording.by(stock.later_finish, "later", "earlier")
+        return (
+            f" With a standard rule, the new times alone save {stock.saving} minutes, and the "
+            f"day's finish is {finish}. They book patients {abs(self.booked_later):.1f} minutes "
+            f"{way} on average, which is not counted as waiting."
+        )
 
     def to_frame(self) -> pd.DataFrame:
-        """The rule and its baseline."""
+        """The rule, its baseline, and any other rule that was scored beside them."""
         return self.tables()["Rules"]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         times = [format_clock(self.hospital.opening + time) for time in self.times]
         rules = (self, self.baseline, *filter(None, [self.stock_retimed]))
-        return score_tables(rules) | {"Appointments": pd.DataFrame({"time": times})}
+        rules += (self.by_hand.score,) if self.by_hand else ()
+        formulas = pd.DataFrame({"name": rule.name, "formula": rule.formula} for rule in rules)
+        tables = {"Appointments": pd.DataFrame({"time": times}), "Formulas": formulas}
+        if self.by_hand:
+            tables["By hand"] = self.by_hand.to_frame()
+        return score_tables(rules) | tables
 
     def plot(self, kind: str = "waits", *, ax: Axes | None = None) -> Axes:
         """Draw ``waits`` by class, or ``costs``."""

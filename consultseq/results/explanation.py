@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from cliniccore.results import Result
-from consultseq.results import plots
+from consultseq.results import plots, wording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,8 +25,9 @@ class Explanation(Result):
 
     def summary(self) -> str:
         text = (
-            f"The rule agrees with the fixed order {self.order} on "
-            f"{self.agreement[self.order]:.1%} of {self.decisions:,} real decisions."
+            f"In {self.agreement[self.order]:.1%} of {self.decisions:,} simulated choices, "
+            "the rule "
+            f"calls {wording.whom(self.order)}."
         )
         return " ".join([text, *self.departures])
 

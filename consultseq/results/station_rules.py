@@ -9,11 +9,13 @@ import pandas as pd
 from cliniccore import plotting
 from cliniccore.clinic import Clinic, Slot, plots
 from cliniccore.clinic.comparison import is_clear
-from cliniccore.errors import listing
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
+from cliniccore.wording import series
 from consultseq.engine.station_scoring import RuleScore
 from consultseq.engine.stations import TODAY
+from consultseq.results import wording
+from consultseq.results.by_hand import ByHand
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +28,8 @@ class StationRules(Result):
     """``rules`` are the cheapest first. ``name``, ``formula`` and ``cost`` are the one to use.
 
     ``clinic`` calls by that rule. After a search, ``stock`` names the best rule that needs none,
-    and ``gain_over_stock`` is what the search added.
+    and ``gain_over_stock`` is what the search added. ``by_hand`` is a form of an evolved rule that
+    needs no computer.
     """
 
     FORMAT: ClassVar[str] = "consultseq.station_rules"
@@ -40,6 +43,7 @@ class StationRules(Result):
     weighted: bool
     stock: str | None = None
     gain_over_stock: Estimate | None = None
+    by_hand: ByHand[RuleScore] | None = None
     seconds: float = 0
     sessions: int
     template: tuple[Slot, ...]
@@ -48,38 +52,48 @@ class StationRules(Result):
     def summary(self) -> str:
         rules = {rule.name: rule for rule in self.rules}
         best, today = rules[self.name], rules[TODAY]
-        wait = "the weighted wait" if self.weighted else "waiting in a visit"
+        wait = "weighted waiting in a visit" if self.weighted else "waiting in a visit"
         if best is today:
             return (
                 f"At the {self.station}, keep today's rule: none was clearly better. With it, "
-                f"{wait} is {Estimate(today.cost, today.half_width)} minutes."
+                f"{wait} averages {Estimate(today.cost, today.half_width)} minutes."
             )
-        how = (
-            f"call whoever has the least {self.formula}"
-            if self.name == EVOLVED
-            else f"use the rule {self.name!r}"
-        )
+        hand = self.by_hand if self.name == EVOLVED else None
+        how = f"call {wording.called(self.name, self.formula)}."
+        if hand and hand.keeps_the_gain:
+            best, how = hand.score, " ".join(hand.lines)
+            how = how[0].lower() + how[1:]
+        elif self.name == EVOLVED:
+            how = (
+                "call by the evolved formula, which is in the table of formulas and needs a "
+                "computer."
+            )
         text = (
-            f"At the {self.station}, {how}. Then {wait} goes from {today.cost:.1f} minutes to "
-            f"{best.cost:.1f}, a saving of {best.saving}."
+            f"At the {self.station}, {how} Then {wait} goes from {today.cost:.1f} minutes to "
+            f"{best.cost:.1f} on average, a saving of {best.saving} minutes."
         )
         paying = [
-            f"{kind} (+{own.change.mean:.1f} minutes)"
+            f"{kind} patients by {own.change.mean:.1f} minutes"
             for kind, own in best.waits.items()
             if own.change.mean > 0 and is_clear(own.change)
         ]
-        text += (
-            f" Waiting rises for {listing(paying)}." if paying else " No type clearly waits longer."
-        )
+        text += f" It rises for {series(paying)}." if paying else " No type clearly waits longer."
         if abs(best.overtime_risk.mean - today.overtime_risk.mean) > today.overtime_risk.half_width:
             text += (
                 f" Days that run over go from {today.overtime_risk.mean:.1%} to "
                 f"{best.overtime_risk.mean:.1%}."
             )
-        if self.name == EVOLVED and self.stock != TODAY:
+        if hand and best is hand.score:
+            text += f" {wording.lost_by_hand(hand.loss)}"
+        elif hand:
             text += (
-                f" The search adds {self.gain_over_stock} to what the best simple rule, "
-                f"{self.stock!r}, saves."
+                f" The best form that can be followed by hand loses {hand.loss} minutes of that."
+            )
+        if self.name == EVOLVED and self.stock not in (TODAY, None):
+            simple = wording.whom(str(self.stock)) or "by today's rule"
+            text += (
+                f" The best standard rule is to call {simple}; the formula saves "
+                f"{self.gain_over_stock} minutes more than that."
             )
         return text
 
@@ -94,17 +108,18 @@ class StationRules(Result):
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        rules = (*self.rules, *([self.by_hand.score] if self.by_hand else []))
         waits = (
             as_columns({"name": rule.name, "type": kind} | vars(own))
-            for rule in self.rules
+            for rule in rules
             for kind, own in rule.waits.items()
         )
-        formulas = [{"name": rule.name, "formula": rule.formula} for rule in self.rules]
+        formulas = [{"name": rule.name, "formula": rule.formula} for rule in rules]
         return {
             "Rules": self.to_frame(),
             "Waits": pd.DataFrame(waits),
             "Formulas": pd.DataFrame(formulas),
-        }
+        } | ({"By hand": self.by_hand.to_frame()} if self.by_hand else {})
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Each rule's saving on today's."""
