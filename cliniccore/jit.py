@@ -1,5 +1,6 @@
 """The one way kernels are compiled."""
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NoReturn, TypeVar, cast
@@ -40,12 +41,20 @@ class _OnlyForKernels(CPUDispatcher):
 class _Announcer(event.Listener):
     """Numba tells it of each function that it compiles, and of none that it finds in the cache."""
 
+    def __init__(self) -> None:
+        self._paused_for: Any = None
+
     def on_start(self, happening: Any) -> None:
         if happening.data["dispatcher"] in _OURS:
             say_compiling()
+            if gc.isenabled():  # collecting garbage would take a tenth of the time
+                self._paused_for = happening.data["dispatcher"]
+                gc.disable()
 
     def on_end(self, happening: Any) -> None:
-        pass
+        if happening.data["dispatcher"] is self._paused_for:
+            self._paused_for = None
+            gc.enable()
 
 
 _OURS: WeakSet[Any] = WeakSet()
@@ -54,6 +63,7 @@ event.register("numba:compile", _Announcer())
 
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options.setdefault("forceinline", False)  # or Numba copies it from whoever calls first
     is_helper = options.get("no_cpython_wrapper")
     kernel = numba.njit(**options, **helper_options() if is_helper else {})(function)
     if not isinstance(kernel, CPUDispatcher):  # NUMBA_DISABLE_JIT is set

@@ -2,8 +2,9 @@
 
 import functools
 
+from cliniccore.jit_sharing import compiling_meanwhile
 from cliniccore.stopping import Deadline
-from mdcu.engine.goal import most_patients
+from mdcu.engine.goal import Goal, most_patients
 from mdcu.engine.instance import build_instance
 from mdcu.engine.search.board import Board
 from mdcu.methods import TABLE
@@ -15,8 +16,18 @@ from mdcu.problem.waitlist import Patient, Waitlist
 @functools.cache
 def compile_kernels(method: str, balance: tuple[str, ...] = (), hasten: bool = False) -> None:
     """Compile or load what a method needs, so that this does not eat its time limit."""
+    with compiling_meanwhile(_compile_shared, balance, hasten):
+        if warm_up := TABLE[method].warm_up:
+            warm_up(_tiny_goal())
+
+
+def _tiny_goal() -> Goal:
     unit = Unit(nurses=1, beds=1, days=1, opens="08:00", closes="08:15")
-    goal = most_patients(build_instance(unit, Waitlist((Patient("a", 5), Patient("b", 5)))))
+    return most_patients(build_instance(unit, Waitlist((Patient("a", 5), Patient("b", 5)))))
+
+
+def _compile_shared(balance: tuple[str, ...], hasten: bool) -> None:
+    goal = _tiny_goal()
     goal.instance.tally()
     board = Board(goal)
     board.offer([])
@@ -28,5 +39,3 @@ def compile_kernels(method: str, balance: tuple[str, ...] = (), hasten: bool = F
         board.calm(1, Deadline())
     elif balance:
         board.level(["workload"], Deadline())
-    if warm_up := TABLE[method].warm_up:
-        warm_up(goal)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -47,3 +48,31 @@ def test_python_cannot_call_a_kernels_helper(mark):
 
     with pytest.raises(TypeError, match="double can be called only from compiled code"):
         mark(double)(1)
+
+
+TWO_KERNELS = """import gc, os
+from cliniccore.jit import compiled
+from cliniccore.jit_sharing import compiling_meanwhile
+@compiled
+def first(x):
+    return x + 1
+@compiled
+def second(x):
+    return x + 2
+def warm_up(x, parent, fails):
+    assert os.getpid() == parent or not fails
+    second(x)
+def main(fails):
+    with compiling_meanwhile(warm_up, 5, os.getpid(), fails):
+        first(1)
+    print(len(second.stats.cache_hits), second(5), gc.isenabled())
+"""
+
+
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two cores")
+@pytest.mark.parametrize(("fails", "loaded"), [(False, "1"), (True, "0")])
+def test_a_second_process_compiles_the_rest_and_is_not_relied_on(tmp_path, fails, loaded):
+    (tmp_path / "two.py").write_text(TWO_KERNELS)
+    command = [sys.executable, "-B", "-c", f"import two; two.main({fails})"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (ran.stdout.split(), ran.stderr) == ([loaded, "7", "True"], "")
