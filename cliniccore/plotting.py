@@ -21,7 +21,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = PALETTE = (
     "#f0e442",
     "#8a8a8a",
 )
-_LEGEND_CHARACTERS = 105  # that fit across a figure
+_LEGEND_CHARACTERS, _MOST_TICKS = 105, 13  # that fit across a figure
 
 
 def axes(ax: Axes | None, width: float = 9, height: float = 4.2) -> Axes:
@@ -58,13 +58,19 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
     )
 
 
+def tick_minutes(span: float) -> int:
+    """A round number of minutes between the labels of a time axis."""
+    steps = (5, 10, 15, 30, 60, 120, 240, 720)
+    whole_days = 1440 * int(span // (1440 * _MOST_TICKS) + 1)
+    return next((step for step in steps if span / step <= _MOST_TICKS), whole_days)
+
+
 def clock_axis(ax: Axes, start: float, end: float) -> None:
     """Show the x axis, in minutes after midnight, as clock times."""
     from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-    step = next((s for s in (5, 10, 15, 30, 60, 120) if (end - start) / s <= 13), 240)
     ax.set_xlim(start, end)
-    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.xaxis.set_major_locator(MultipleLocator(tick_minutes(end - start)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: format_clock(minutes % 1440)))
     ax.grid(axis="x", color="#e4e4e4")
 

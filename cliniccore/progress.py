@@ -62,6 +62,5 @@ def say_compiling() -> None:
     if not _told and (in_notebook() or sys.stderr.isatty()):
         _told = True
         sys.stderr.write(
-            "Compiling for this machine, which takes about 20 seconds. Later runs "
-            "reuse it.\n"
+            "Compiling for this machine, which takes about 20 seconds. Later runs reuse it.\n"
         )

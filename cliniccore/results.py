@@ -11,6 +11,7 @@ from pydantic import ConfigDict, ValidationError
 
 from cliniccore.errors import InputError, shown
 from cliniccore.files import FilePath, check_writable, read_text, write_text
+from cliniccore.headings import Headings, column_guide
 from cliniccore.settings import describe
 from cliniccore.showing import Model, as_html, with_notices
 from cliniccore.tables import write_table
@@ -58,6 +59,10 @@ class Result(Model):
         """Sheets that are for printing, by name."""
         return {}
 
+    def _headings(self) -> Headings:
+        """What the tables' columns are called in a report, and what they mean."""
+        return {}
+
     def write(self, path: FilePath) -> None:
         """Write the main table as ``.csv``; or as ``.xlsx`` all the tables, and a summary."""
         suffix = Path(path).suffix.lower()
@@ -70,7 +75,9 @@ class Result(Model):
             return write_table(self.to_frame(), path)
         check_writable(path, suffix)
         summary = with_notices(self.summary(), self.notices).split("\n")
-        write_workbook(path, self.tables(), self._pages(), summary)
+        tables = self.tables()
+        guide = column_guide((name for t in tables.values() for name in t), self._headings())
+        write_workbook(path, tables, self._pages(), summary, guide)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self}>"

@@ -8,6 +8,8 @@ from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from apptrules.results import plots, wording
 from apptrules.results.evaluation import scores_frame
+from apptrules.results.headings import SCHEDULES
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
 
@@ -33,11 +35,16 @@ class Comparison(Result):
             return f"With {wording.named(best)}, {wording.effects(best)}"
         second = self.rules[1]
         gain = " with the best" if self.lead.mean > self.lead.half_width else " between the two"
+        before = next((rule for rule in self.rules[1:] if rule.name == self.baseline), None)
+        beside = f"Compared with {wording.named(before)}" if before else "With it"
         return (
-            f"The best of the {len(self.rules)} schedules is {wording.named(best)}. With it, "
-            f"{wording.effects(best)} The next best is {wording.named(second)}. "
-            f"{wording.cost_change(self.lead, second)}{gain}."
+            f"{wording.booking(best, self.clinic)} That is the best of the {len(self.rules)} "
+            f"schedules: {wording.named(best)}. {beside}, {wording.effects(best, before)} The next "
+            f"best is {wording.named(second)}. {wording.cost_change(self.lead, second)}{gain}."
         )
+
+    def _headings(self) -> Headings:
+        return SCHEDULES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per schedule."""

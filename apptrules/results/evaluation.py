@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, ClassVar
 from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from apptrules.results import plots, wording
+from apptrules.results.headings import SCHEDULES
 from cliniccore.clock import format_clock
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate
 
@@ -43,6 +45,9 @@ class Evaluation(Score, Result):
             f"With {wording.named(self)}, {wording.effects(self)} {wording.COST} is "
             f"{Estimate(self.cost, self.half_width)} a {self.clinic.cost.per}."
         )
+
+    def _headings(self) -> Headings:
+        return SCHEDULES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per appointment."""

@@ -70,13 +70,15 @@ class EvolvedRule(Evaluation):
     def summary(self) -> str:
         def beside(other: Score) -> str:
             change = self.cost / other.cost - 1 if other.cost else 0
-            return f"{abs(change):.2%} {'higher' if change > 0 else 'lower'}"
+            way = f"{abs(change):.2%} {'higher' if change > 0 else 'lower'} than"
+            return way if round(change, 4) else "the same as"
 
         manual = self.manual[0]
         text = (
             f"{wording.booking(self, self.clinic)} The best standard pattern is "
             f"{wording.named(manual)}. Compared with that, {wording.effects(self, manual)} "
-            f"{wording.COST} is {beside(manual)}. It is {beside(self.optimised)} than with "
+            f"{wording.COST} is {beside(manual)} that pattern's. It is "
+            f"{beside(self.optimised)} with "
             f"{self.optimised.name}, which follow no formula. "
             f"{wording.formula_explained(self.formula)}"
         )

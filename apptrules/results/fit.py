@@ -10,8 +10,10 @@ from pydantic import computed_field
 
 from apptrules.problem.clinic import MAX_PATIENTS, Clinic, PatientClass
 from apptrules.results import plots
+from apptrules.results.headings import FITS
 from cliniccore.errors import InputError, real_number, whole_number
 from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.headings import Headings
 from cliniccore.logs.log import LARGE_SHARE, caution_for
 from cliniccore.logs.problems import UNUSABLE, Problem
 from cliniccore.results import Result
@@ -85,7 +87,9 @@ class Fit(Result):
         if self.rows:
             parts.append(
                 f"{counted(self.rows, 'consultation')} took {self.mean:.2f} minutes on average, "
-                f"with a CV of {self.cv:.3f}; the {self.distribution} distribution fits best."
+                f"with a standard deviation of {(self.mean or 0) * (self.cv or 0):.2f} minutes. Of "
+                "the standard "
+                f"curves for such times, the {self.distribution} fits best."
             )
         if self.no_show is not None:
             booked = counted(self.overall.booked, "booked patient")
@@ -99,6 +103,9 @@ class Fit(Result):
         if self.flags:
             parts.append(f"Look at {counted(len(self.flags), 'flagged row')}.")
         return " ".join(parts)
+
+    def _headings(self) -> Headings:
+        return FITS
 
     def to_frame(self) -> pd.DataFrame:
         """One row per class and candidate."""

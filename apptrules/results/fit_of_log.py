@@ -7,6 +7,7 @@ import numpy as np
 
 from apptrules.results.fit import Fit, Flag, Group
 from cliniccore.errors import InputError
+from cliniccore.jit import Floats
 from cliniccore.logs import Log, Problem, Status
 from cliniccore.logs.log import cv_of
 from cliniccore.sim.fitting import candidates
@@ -32,7 +33,7 @@ def fit_of(log: Log) -> Fit:
             notices.append(f"{group.name}: only {few}, so the fit is rough.")
     if everyone.rows >= 10 * _FEW_ROWS and everyone.candidates[0].distance > _POOR_FIT:
         notices.append("No named distribution fits well. Consider an empirical one.")
-    counts, edges = np.histogram(log.minutes[log.usable & ~log.outliers], bins=_BINS)
+    counts, edges = _histogram(log.minutes[log.usable & ~log.outliers])
     known = everyone.no_show is not None
     return Fit(
         rows=len(minutes),
@@ -62,3 +63,11 @@ def _flags(log: Log) -> tuple[Flag, ...]:
         Flag(row, words[problem], None if math.isnan(minutes) else minutes, used, held)
         for held, row, problem, minutes, used in zip(log.held(flagged), *columns, strict=True)
     )
+
+
+def _histogram(minutes: Floats) -> tuple[Any, Floats]:
+    """If times are logged to the minute, so are the bins; or some would hold twice as many."""
+    if not len(minutes) or (minutes % 1).any():
+        return np.histogram(minutes, bins=_BINS)
+    width = np.ptp(minutes) // _BINS + 1
+    return np.histogram(minutes, np.arange(minutes.min() - 0.5, minutes.max() + width, width))

@@ -42,7 +42,7 @@ def _waits(table: pd.DataFrame, ax: Axes) -> None:
         ax.plot(positions, np.array(row.wait_by_position, float), "o-", color=colour, label=name)
         if len(table) <= 2:
             tail = np.array(row.wait_p90_by_position, float)
-            ax.plot(positions, tail, ":", color=colour, label=f"{name}, 90th percentile")
+            ax.plot(positions, tail, ":", color=colour, label=f"{name}: 9 in 10 wait no longer")
     _by_position(ax, "Minutes waited")
 
 
@@ -62,7 +62,9 @@ def trade_off(best: pd.DataFrame, rules: pd.DataFrame, ax: Axes | None) -> Axes:
     ax = plotting.axes(ax)
     best, rules = (t.assign(lost=t["total_idle"] + t["overtime"]) for t in (best, rules))
     ax.plot(best["lost"], best["mean_wait"], "o-", color=plotting.BLUE, label="best times")
-    ax.plot(rules["lost"], rules["mean_wait"], "s", color=plotting.ORANGE, label="manual rules")
+    ax.plot(
+        rules["lost"], rules["mean_wait"], "s", color=plotting.ORANGE, label="standard patterns"
+    )
     note = partial(ax.annotate, textcoords="offset points", fontsize=8)
     for rule in rules.itertuples():
         note(rule.name, (rule.lost, rule.mean_wait), (5, 4))
@@ -80,7 +82,7 @@ def convergence(history: Sequence[float], ax: Axes | None) -> Axes:
     ax = plotting.axes(ax)
     ax.locator_params(axis="x", integer=True)
     ax.plot(range(1, len(history) + 1), history, color=plotting.BLUE)
-    ax.set(xlabel="Generation", ylabel="Training cost / IBFI's")
+    ax.set(xlabel="Generation", ylabel="Cost, as a share of equal intervals'")
     ax.ticklabel_format(axis="y", useOffset=False)
     return ax
 
@@ -92,7 +94,7 @@ def sizes(rules: pd.DataFrame, yardsticks: pd.DataFrame, ax: Axes | None) -> Axe
     ax.plot(rules["size"], rules["cost"], "o-", color=plotting.BLUE, label="evolved rules")
     for row, colour in zip(yardsticks.itertuples(), (plotting.ORANGE, plotting.GREEN), strict=True):
         ax.axhline(row.cost, color=colour, linestyle="--", label=row.name)
-    ax.set(xlabel="Nodes", ylabel="Cost on fresh sessions")
+    ax.set(xlabel="Size of the formula", ylabel="Cost on fresh sessions")
     plotting.legend_below(ax)
     return ax
 

@@ -8,7 +8,10 @@ from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
 from apptrules.results import plots
 from apptrules.results.evaluation import scores_frame
+from apptrules.results.headings import SCHEDULES
+from cliniccore.headings import Headings
 from cliniccore.results import Result
+from cliniccore.wording import in_place_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,11 +31,17 @@ class TradeOff(Result):
 
     def summary(self) -> str:
         first, last = self.points[0], self.points[-1]
-        extra = last.total_idle + last.overtime - first.total_idle - first.overtime
+        idle = in_place_of(last.total_idle, first.total_idle, ".0f", " minutes")
         return (
-            f"Cutting the mean wait from {first.mean_wait:.1f} to {last.mean_wait:.1f} minutes "
-            f"costs the doctor {extra:.0f} more minutes of idle time and overtime a session."
+            f"Appointment times can put the mean wait anywhere from {last.mean_wait:.1f} to "
+            f"{first.mean_wait:.1f} minutes, and the doctor pays for the shorter. At that end the "
+            f"doctor is idle for {idle} a session, and works past closing for "
+            f"{in_place_of(last.overtime, first.overtime, '.0f')}. Of all sessions, "
+            f"{in_place_of(last.overtime_risk, first.overtime_risk, '.0%')} run late."
         )
+
+    def _headings(self) -> Headings:
+        return SCHEDULES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per price, with its times. Costs are at the clinic's own prices."""

@@ -1,5 +1,6 @@
 """A schedule and its effects, in the words of a clinic's manager."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 from apptrules.engine.formulas import Formula
@@ -84,9 +85,13 @@ def cost_change(saving: Estimate, other: Score) -> str:
 def formula_explained(formula: str) -> str:
     if len(formula) > _MOST_CHARACTERS:
         return "The times come from a long formula, which is in the table Rule."
-    used = {node.name for node in Formula(formula).tree}
-    meanings = "".join(f"; {name} is {words}" for name, words in _SYMBOLS.items() if name in used)
     return (
-        f"As a formula, patient i is booked {formula} minutes after opening. The first patient "
-        f"has i = 0{meanings}."
+        f"As a formula, patient i is booked {formula} minutes after opening. "
+        f"{symbols_in([formula])}"
     )
+
+
+def symbols_in(formulas: Iterable[str]) -> str:
+    used = {node.name for formula in formulas for node in Formula(formula).tree}
+    meanings = "".join(f"; {name} is {words}" for name, words in _SYMBOLS.items() if name in used)
+    return f"The first patient has i = 0{meanings}."

@@ -34,11 +34,15 @@ MEANINGS = {
     "WB": "their minutes of waiting before it",
     "IN": "when they came to the clinic",
     "AP": "their appointment, or a walk-in's arrival",
-    "NOW": "the time",
+    "NOW": "the time, in minutes after midnight",
     "AT": "this step's mean length",
     "WL": "the mean length of their later steps",
     "PR": "their priority",
     "K": "their type's number",
+    "UA": "the minutes until their appointment, or for the unbooked minus their minutes here",
+    "ST": "1 if they are of the same kind as the last patient called, and else 0",
+    "TW": "how many of their kind are waiting",
+    "P": "the place that they would take on the screen",
     "TY": "0 if booked, 1 for a walk-in, and 2 if they have been here before in this visit",
 }
 _OF_QUEUES = ("ST", "TW", "P", "UA")

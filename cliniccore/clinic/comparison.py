@@ -11,15 +11,17 @@ from cliniccore import plotting
 from cliniccore.clinic import plots
 from cliniccore.clinic.clinic import Clinic, remarks
 from cliniccore.clinic.figures import Figures, figures_of, frame_of
+from cliniccore.clinic.headings import FIGURES
 from cliniccore.clinic.measures import Window
 from cliniccore.clinic.running import Case, Common, checked_case
 from cliniccore.clinic.simulation import cautions
 from cliniccore.clinic.template import Slot, template_tables
-from cliniccore.errors import InputError, listing, unknown
+from cliniccore.errors import InputError, unknown
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate, as_columns
 from cliniccore.stopping import Progress
-from cliniccore.wording import counted
+from cliniccore.wording import counted, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,23 +61,23 @@ def changes_in_words(before: Scenario, after: Scenario) -> str:
             f"from {before.wait.mean:.1f} to "
             f"{after.wait.mean:.1f}"
         )
-    parts = [text]
+    parts = [f"{text}."]
     paying = [
-        f"{name} (+{change.mean:.1f} minutes)"
+        f"{name} patients by {change.mean:.1f} minutes"
         for name, change in after.wait_change_by_type.items()
         if change.mean > 0 and is_clear(change)
     ]
     if paying and not (is_clear(wait) and wait.mean > 0):
-        parts.append(f"it rises for {listing(paying)}")
+        parts.append(f"It rises for {series(paying)}.")
     for key, words, form, least in (
-        ("seen", "patients seen go", ",.1f", _WORTH_SAYING),
-        ("overtime_risk", "days that run over go", ".1%", 0.001),
-        ("gave_up_share", "patients who give up go", ".1%", 0.001),
+        ("seen", "Patients seen go", ",.1f", _WORTH_SAYING),
+        ("overtime_risk", "Days that run past closing go", ".1%", 0.001),
+        ("gave_up_share", "Patients who give up go", ".1%", 0.001),
     ):
         if is_clear(after.change[key], least):
             old, new = getattr(before, key).mean, getattr(after, key).mean
-            parts.append(f"{words} from {old:{form}} to {new:{form}}")
-    return "; ".join(parts) + "."
+            parts.append(f"{words} from {old:{form}} to {new:{form}}.")
+    return " ".join(parts)
 
 
 class Comparison(Result):
@@ -95,6 +97,9 @@ class Comparison(Result):
     def summary(self) -> str:
         first, *others = self.scenarios
         return " ".join(f"With {one.name}, {changes_in_words(first, one)}" for one in others)
+
+    def _headings(self) -> Headings:
+        return FIGURES
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each scenario."""
@@ -162,14 +167,28 @@ class Proposal(Comparison):
     def summary(self) -> str:
         first, new = self.scenarios[0], self.scenarios[-1]
         text = (
-            f"With {counted(len(self.template), 'patient')} booked by {new.name}, each waits "
-            f"{new.wait.mean:.1f} minutes of a {new.stay.mean:.1f}-minute stay, and "
-            f"{new.overtime_risk.mean:.1%} of days run over."
+            f"{self._advice()} {counted(len(self.template), 'patient')} a day at the times in the "
+            f"new template. Each waits {new.wait.mean:.1f} minutes of a {new.stay.mean:.1f}-minute "
+            f"stay on average, and work runs past closing on {new.overtime_risk.mean:.1%} of days."
         )
         if first is new:
             return text
         beside = "today's template" if first.name == TODAY else first.name
         return f"{text} Beside {beside}, {changes_in_words(first, new)}"
+
+    def _advice(self) -> str:
+        """Times from a rule pay no heed to the limit on overtime, and may be no gain at all."""
+        first, new = self.scenarios[0], self.scenarios[-1]
+        risk, change = new.overtime_risk, new.change
+        limit = max(self.clinic.overtime_risk, first.overtime_risk.mean * (first is not new))
+        if risk.mean - risk.half_width > limit:
+            return "Too many days run past closing if you book"
+        gains = (
+            is_clear(change["wait"]) and change["wait"].mean < 0,
+            is_clear(change["seen"]) and change["seen"].mean > 0,
+            is_clear(change["overtime"]) and change["overtime"].mean < 0,
+        )
+        return "Book" if any(gains) or first.name != TODAY else "Nothing is gained if you book"
 
     def to_frame(self) -> pd.DataFrame:
         """The template, in the form that every question reads."""

@@ -71,7 +71,8 @@ def hourly_waits(table: pd.DataFrame, ax: Axes | None) -> Axes:
         ("wait_p90", "9 in 10 wait no longer", "D--", plotting.ORANGE),
     ):
         errors = table[f"{name}_half_width"]
-        ax.errorbar(range(len(table)), table[name], errors, fmt=style, color=colour, label=label)
+        waits = table[name].where(table["arrivals"] > 0)
+        ax.errorbar(range(len(table)), waits, errors, fmt=style, color=colour, label=label)
     ax.set_ylim(bottom=0)
     plotting.legend_below(ax)
     return ax

@@ -12,12 +12,14 @@ from cliniccore.clinic import plots
 from cliniccore.clinic.clinic import Clinic, remarks
 from cliniccore.clinic.event_log import event_log, one_day
 from cliniccore.clinic.figures import Figures, figures_of, frame_of
+from cliniccore.clinic.headings import FIGURES
 from cliniccore.clinic.running import SESSIONS, Case, Common, checked_case, checked_window
 from cliniccore.clinic.tally import Tally
 from cliniccore.clinic.template import slots_in, template_tables
 from cliniccore.clock import DAY
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath, check_writable
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
 from cliniccore.stopping import Progress
 from cliniccore.tables import ReadOptions, write_table
@@ -56,15 +58,16 @@ class Simulation(Figures, Result):
     def summary(self) -> str:
         period = "a day" if self.clinic.days == 1 and not self.warm_up else "in each run"
         text = (
-            f"The clinic sees {self.seen.mean:,.1f} patients {period}. They stay "
-            f"{self.stay.mean:.1f} minutes on average and wait {self.wait.mean:.1f}; one in ten "
-            f"waits {self.wait_p90.mean:.0f} or more."
+            f"The clinic sees {self.seen.mean:,.1f} patients {period}, who wait "
+            f"{self.wait.mean:.1f} minutes of a {self.stay.mean:.1f}-minute stay on "
+            "average. One in "
+            f"ten waits {self.wait_p90.mean:.0f} minutes or more."
         )
         if self.gave_up_share.mean:
             text += f" {self.gave_up_share.mean:.1%} give up and leave."
         if self.overtime_risk.mean and self.clinic.open_minutes < DAY:
             text += (
-                f" Work runs over on {self.overtime_risk.mean:.1%} of days, and then by "
+                f" Work runs past closing on {self.overtime_risk.mean:.1%} of days, and then by "
                 f"{self.overtime.mean / self.overtime_risk.mean:.0f} minutes on average."
             )
         elif self.clinic.open_minutes < DAY and self.cut_off is None:
@@ -78,6 +81,9 @@ class Simulation(Figures, Result):
                 "time on duty)."
             )
         return text
+
+    def _headings(self) -> Headings:
+        return FIGURES
 
     def to_frame(self) -> pd.DataFrame:
         """The main figures, each with the half-width of its 95% interval."""

@@ -12,9 +12,11 @@ from cliniccore.clinic.template import slots_in, template_frame
 from cliniccore.clock import clock_of_day
 from cliniccore.errors import InputError, listing, unknown
 from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.headings import Headings
 from cliniccore.learning import measures as m
 from cliniccore.learning import plots
 from cliniccore.learning.findings import Finding
+from cliniccore.learning.headings import LEARNT
 from cliniccore.learning.judging import FAILS, HOLDS, MAIN, UNCLEAR, Check
 from cliniccore.learning.lengths import Length
 from cliniccore.learning.writing import naming_template
@@ -94,7 +96,7 @@ class Validation(Result):
             text += (
                 f" Patients stayed {stay.observed.mean:.1f} minutes, and the model gives "
                 f"{stay.simulated.mean:.1f}; "
-                f"chance alone moves that by up to {stay.simulated.half_width:.1f}."
+                f"chance alone moves that by up to {stay.simulated.half_width:.1f} minutes."
             )
         return text + "".join(f" {cause}" for cause in self.causes[:2])
 
@@ -105,6 +107,9 @@ class Validation(Result):
             if check.measure in measures
         )
         return pd.DataFrame(rows)
+
+    def _headings(self) -> Headings:
+        return LEARNT
 
     def to_frame(self) -> pd.DataFrame:
         """Each check but those of the waiting room. Times are minutes."""
@@ -168,6 +173,9 @@ class LearntClinic(Result):
             f"{verdict} It was learnt from {counted(self.visits, 'visit')} on "
             f"{counted(self.days, 'day')}."
         )
+
+    def _headings(self) -> Headings:
+        return LEARNT
 
     def to_frame(self) -> pd.DataFrame:
         """What was inferred, and from how many observations."""

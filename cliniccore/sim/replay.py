@@ -10,6 +10,7 @@ import numpy as np
 
 from cliniccore import plotting
 from cliniccore.clock import format_clock
+from cliniccore.headings import Heading, Headings
 from cliniccore.results import Result
 from cliniccore.sim.draws import Draws
 from cliniccore.sim.network import Appointment, numbers_of
@@ -47,9 +48,18 @@ class Day(Result):
             return "Nobody came."
         last = max(visit.end for visit in self.visits)
         when = f"minute {last:.0f}" if self.opening is None else format_clock(self.opening + last)
+        waits = dict.fromkeys((visit.patient for visit in self.visits), 0.0)
+        for visit in self.visits:
+            waits[visit.patient] += visit.start - visit.joined
         return (
-            f"{counted(len({v.patient for v in self.visits}), 'patient')}; the last left at {when}."
+            f"On this simulated day {counted(len(waits), 'patient')} came, and the last left at "
+            f"{when}. They queued for {sum(waits.values()) / len(waits):.1f} minutes on "
+            "average, and at "
+            f"most for {max(waits.values()):.1f}."
         )
+
+    def _headings(self) -> Headings:
+        return {"wait": Heading("Wait (minutes)"), "joined": Heading("Joined the queue")}
 
     def to_frame(self) -> pd.DataFrame:
         """One row per visit; ``wait`` is the minutes spent in its queue."""

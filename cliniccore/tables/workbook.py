@@ -38,6 +38,7 @@ def write_workbook(
     tables: Mapping[str, pd.DataFrame],
     pages: Mapping[str, Sequence[Page]] | None = None,
     summary: Sequence[str] = (),
+    guide: Sequence[str] = (),
 ) -> None:
     """The tables come first, since programs read them; then the pages, and the summary."""
     from openpyxl import Workbook
@@ -57,7 +58,9 @@ def write_workbook(
                 f"There is no sheet {title}: a sheet holds {_MOST_BREAKS:,} pages.",
             ]
     if summary:
-        _add_summary(_new_sheet(book, "About" if "Summary" in tables else "Summary"), summary)
+        _add_summary(
+            _new_sheet(book, "About" if "Summary" in tables else "Summary"), summary, guide
+        )
     with atomic_path(path) as scratch:
         book.save(scratch)
 
@@ -144,16 +147,14 @@ def _add_pages(sheet: Any, pages: Sequence[Page]) -> None:
     sheet.page_setup.orientation, sheet.print_options.gridLines = "portrait", True
 
 
-def _add_summary(sheet: Any, paragraphs: Sequence[str]) -> None:
+def _add_summary(sheet: Any, summary: Sequence[str], guide: Sequence[str]) -> None:
     from openpyxl.styles import Alignment, Font
 
     sheet.column_dimensions["A"].width, sheet.page_setup.orientation = _SUMMARY_WIDTH, "portrait"
+    paragraphs = [*summary, *["What the columns mean"] * bool(guide), *guide]
     for row, text in enumerate(paragraphs, start=1):
-        cell = _put(sheet, row, 1, text)
-        cell.alignment, cell.font = (
-            Alignment(wrap_text=True, vertical="top"),
-            Font(_TYPEFACE, bold=row == 1, size=11),
-        )
-        sheet.row_dimensions[row].height = min(
-            _LINE_HEIGHT * (len(text) // _SUMMARY_WIDTH + 2), 400
-        )
+        cell, in_guide = _put(sheet, row, 1, text), row > len(summary)
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
+        cell.font = Font(_TYPEFACE, bold=row in (1, len(summary) + 1), size=11)
+        lines = len(text) // _SUMMARY_WIDTH + (1 if in_guide else 2)
+        sheet.row_dimensions[row].height = min(_LINE_HEIGHT * lines, 400)

@@ -17,4 +17,4 @@ def page_for(findings: Findings) -> Page:
         if exhibit.listed:
             section.table(exhibit.to_frame())
     title = f"The {findings.study} paper, rerun in {counted(findings.runs, 'run')}"
-    return Page(title, findings.summary(), sections, findings.notices)
+    return Page(title, findings, sections)

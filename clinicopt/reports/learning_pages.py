@@ -6,43 +6,36 @@ from functools import partial
 from cliniccore.clinic import plots
 from cliniccore.errors import InputError
 from cliniccore.learning.results import LearntClinic, Validation
-from cliniccore.results import as_table
+from clinicopt.reports.day_templates import with_template
 from clinicopt.reports.page import Page, Section
 
-_METHOD = (
-    "The log's own appointments were run through the model many times. The \u00b1 of a "
-    "simulated figure "
-    "is how far so few days stray by chance, 19 times in 20, if the model is right. A measure "
-    "fails if "
-    "the log is well outside that, and by enough to matter. Times are minutes."
+_METHOD = "The log's own appointments were run through the model many times. Times are minutes."
+_USE = (
+    "The model is a description of the clinic, learnt from its log. Where it holds, it can be used "
+    "to try a change before making it."
 )
-_MISFIT = "The misfit is the largest gap between a line and its dots."
 
 
 def page_for(result: LearntClinic | Validation) -> Page:
     if isinstance(result, Validation):
-        return Page("A clinic beside its log", result.summary(), _checks(result), result.notices)
+        return Page("A clinic beside its log", result, _checks(result))
     tables = result.tables()
-    sections = _checks(result.validation) if result.validation else []
-    sections.append(Section("What the log cannot tell", result.limits))
+    sections = [Section("What this is for", [_USE])]
+    sections += _checks(result.validation) if result.validation else []
+    sections.append(Section("What the log cannot tell").points(result.limits))
     sections.append(Section("What was inferred").table(tables["Findings"]))
     if result.lengths:
-        lengths = Section("How long the steps take", [_MISFIT])
+        lengths = Section("How long the steps take")
         sections.append(
             lengths.picture("Dots are the log, and lines the model.", result.plot, 5.5).table(
                 tables["Lengths"]
             )
         )
     if result.template:
-        drawn = partial(plots.template, as_table(result.template), result.clinic)
-        height = plots.height(1 + (result.clinic.lists or len(result.clinic.types)))
-        sections.append(Section("Today's template").picture("Appointment times.", drawn, height))
+        sections.append(with_template(Section("Today's template"), result.clinic, result.template))
     read_as = [notice for notice in result.notices if notice not in result.limits]
-    return Page(
-        "A clinic learnt from its log",
-        result.summary(),
-        [*sections, *[Section("How the log was read", read_as)] * bool(read_as)],
-    )
+    method = [Section("How the log was read").points(read_as)] * bool(read_as)
+    return Page("A clinic learnt from its log", result, sections, method=method, notices=())
 
 
 def _checks(result: Validation) -> list[Section]:

@@ -1,23 +1,23 @@
 """The reports on an infusion unit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import mdcu
 from cliniccore.errors import InputError
-from cliniccore.wording import counted
-from clinicopt.reports.page import Page, Section
+from cliniccore.wording import counted, series
+from clinicopt.reports.assumptions import assuming, attendance, minutes_of
+from clinicopt.reports.page import Page, Section, how
+from clinicopt.reports.plan_days import day_by_day, overview
 from mdcu.problem.template import RULES
+from mdcu.results.buffers import PADDINGS
 from mdcu.results.policies import rules_in_words
+from mdcu.results.wording import nurse_name, places_in_words
 
-MOST_DAYS_DRAWN = 10
-_LISTS = {
-    "Pharmacy": "Each drug in the order of mixing. It is needed when the patient's set-up ends.",
-    "Oncologists": "Each consultation, with the time at which the patient is due in the chair.",
-    "Blood tests": "Each blood test, with the time at which the patient is due in the chair.",
-    "Still to book": "These visits fall after the last day planned. No place is held for them yet.",
-}
+_AS_LISTED = "Each treatment takes the time that it is booked for, and every patient comes on time."
+_CHECKED = "The plan has passed an independent check of every place, nurse and time."
+_LATER = "These visits fall after the last day planned. No place is held for them yet."
 
 
 def page_for(result: Any) -> Page:
@@ -37,163 +37,37 @@ def page_for(result: Any) -> Page:
 
 
 def _plan(plan: mdcu.Plan) -> Page:
-    proof = "It is the best that was found."
-    if plan.status == "optimal":
-        proof = "No plan does better by its objective. That proof does not cover how even it is."
-    how = f"The method {plan.method} took {plan.seconds:.1f} seconds."
-    if plan.method == "diary":
-        how, proof = "Its patients were booked one at a time.", ""
-    about = (
-        f"{_about(plan.unit)} {how} The plan "
-        f"has passed an independent check of every bed, nurse and time. {proof}"
+    method = (
+        f"The search ({plan.method}) took {plan.seconds:.1f} seconds. This is the best that "
+        "it found."
     )
-    sections = [Section("The unit and the method", [about])]
+    if plan.method == "diary":
+        method = "The patients were booked one at a time."
+    elif plan.status == "optimal":
+        method += " No plan does better by its objective. That proof does not cover how even it is."
+    assumed = _assumed(plan.unit, _AS_LISTED)
+    return Page("Infusion schedule", plan, _bookings(plan), assumed, [how(method, _CHECKED)])
+
+
+def _bookings(plan: mdcu.Plan) -> list[Section]:
+    sections, left = [], plan.left_out()
     if plan.changes:
-        sections.append(Section("What changed").table(plan.changed()))
+        sections.append(Section("Whom to tell of a change").table(plan.changed()))
     if plan.missed:
-        left = plan.left_out()
         sections.append(
             Section("Due, and not booked").table(left[left["patient"].isin(plan.missed)])
         )
+    if len(days := overview(plan)) > 1:
+        sections.append(Section("At a glance").table(days))
+    sections += day_by_day(plan)
     if plan.unscheduled:
-        sections.append(_left_out(plan))
+        sections.append(_left_out(plan).table(left, "Everyone left out, and why"))
+    if len(later := plan.still_to_book()):
+        sections.append(Section("Still to book", [_LATER]).table(later))
     if plan.appointments:
-        sections += [
-            Section("Workload").table(plan.workload()),
-            _days(plan),
-            Section("Appointments").table(plan.to_frame()),
-        ]
-    tables = plan.tables()
-    sections += [
-        Section(name, [text]).table(tables[name]) for name, text in _LISTS.items() if name in tables
-    ]
-    if plan.unscheduled:
-        sections.append(Section("Everyone left out, and why").table(plan.left_out()))
-    return Page("Infusion schedule", plan.summary(), sections, plan.notices)
-
-
-def _stress(stress: mdcu.Stress) -> Page:
-    text = (
-        f"{_about(stress.unit)} Each day was simulated {stress.sessions:,} times; \u00b1 gives a "
-        "95% confidence interval. Waiting is for a place, a nurse, or a step before the chair that "
-        "runs late. Peak occupancy counts the "
-        "places in use, and peak present also counts those who wait for one."
-    )
-    section = Section("Day by day", [text]).picture("Waiting and overtime.", stress.plot, 3.4)
-    return Page("Stress test", stress.summary(), [section.table(stress.to_frame())], stress.notices)
-
-
-def _buffers(found: mdcu.Buffers) -> Page:
-    text = (
-        "Padding books each treatment for longer, and so also shortens waits. The margin keeps the "
-        f"end of the day free. The aim was a risk of at most {found.overtime_risk:.0%}. Figures "
-        f"come from {found.sessions:,} fresh simulations of each day, with 95% intervals."
-    )
-    options = Section("The options", [text]).picture("The chosen one is blue.", found.plot, 3.4)
-    sections = [options.table(found.to_frame()), _days(found.plan)]
-    sections.append(Section("Appointments").table(found.plan.to_frame()))
-    return Page("Buffers against overtime", found.summary(), sections, found.notices)
-
-
-def _what_if(found: mdcu.WhatIf) -> Page:
-    text = (
-        f"{_about(found.unit)} No plan books more than its bound. Missed counts due dates. An "
-        "added nurse has every skill and works whenever the unit is open."
-    )
-    section = Section("The options", [text]).picture("What each addition buys.", found.plot, 3)
-    return Page("What if", found.summary(), [section.table(found.to_frame())], found.notices)
-
-
-def _staffing(found: mdcu.Staffing) -> Page:
-    sections = [Section("Today, and needed", [_about(found.unit)]).table(found.to_frame())]
-    sections += [Section("Workload").table(found.plan.workload()), _days(found.plan)]
-    return Page("Staffing to clear the list", found.summary(), sections, found.notices)
-
-
-def _template(template: mdcu.DayTemplate) -> Page:
-    unit, tables = template.plan.unit, template.tables()
-    height = min(1.6 + 0.25 * unit.places, 13)
-    classes = Section("The classes", [_about(unit)]).picture(
-        "The day by bed.", template.plot, height
-    )
-    starts = tables["Template"].astype(object).where(tables["Template"] != 0, None)
-    sections = [classes.table(tables["Classes"]), Section("Starts").table(starts)]
-    return Page("Day template", template.summary(), sections, template.notices)
-
-
-def _replay(found: mdcu.Replay) -> Page:
-    ways = [
-        "First free slot: each patient gets the earliest time that is free.",
-        *["Template: each gets the earliest suitable slot of the template below."]
-        * bool(found.template),
-        "Diary: each gets the time that leaves the most room for the patients still expected.",
-        "Hindsight: one plan for everyone, made knowing every referral and cancellation. No clerk "
-        "can do that, so it shows the limit."
-        + f" No plan misses fewer than {found.least_missed:,}."
-        * bool(found.least_missed),
-    ]
-    terms = (
-        "A due date is missed if the first visit is late, or is not booked. A patient who gets no "
-        "visit at all is turned away, or is left for later if not yet due. Days are waited from "
-        "the referral to the first visit, and "
-        "an add-on is a patient who is due within "
-        f"{counted(found.urgent_days, 'working day')}. Peak "
-        "chairs is the most in use on an average day. Nurse load is the share of the nurses' "
-        "hours that goes on set-up, checks and finishing; busiest hour is the same in an average "
-        "day's fullest hour."
-    )
-    method = (
-        f"{_about(found.unit)} The diary began empty, and {found.cancelled:,} of the "
-        f"{counted(found.referrals, 'referral')} were cancelled; they are in no count. Only "
-        "hindsight saw a referral before its day. Every way's bookings passed an "
-        "independent check. "
-        "This is one history, so another period would give somewhat different figures."
-    )
-    sections = [
-        Section("The ways of booking", ways).picture("Due dates missed.", found.plot, 2.8),
-        Section("The figures", [terms]).table(found.to_frame()),
-    ]
-    if found.template:
-        sections.append(
-            Section("The template", [rules_in_words(found.template)]).table(_slots(found))
-        )
-    sections.append(Section("How this was worked out", [method]))
-    return Page("Referrals booked again", found.summary(), sections, found.notices)
-
-
-def _week_template(found: mdcu.WeekTemplate) -> Page:
-    slots = Section(
-        "The slots", ["Each slot's minutes run from the start of set-up to the end of finishing."]
-    )
-    height = min(1.6 + 0.25 * found.unit.places, 13)
-    for weekday in dict.fromkeys(slot.weekday for slot in found.template.slots):
-        slots.picture(
-            f"{(weekday or 'every day').capitalize()}.", partial(found.plot, weekday), height
-        )
-    text = (
-        f"{_about(found.unit)} Referrals were booked one at a time in {found.runs:,} fresh runs. "
-        "Each day of a run has the referrals of a day of the history with the same weekday. "
-        "\u00b1 gives a 95% confidence interval, and fewer missed is against the first free slot. "
-        "The average day's template is the fullest day in the usual mix, with no reserve."
-    )
-    sections = [
-        Section("Beside other ways of booking", [text]).table(found.comparison()),
-        slots.table(_slots(found)),
-    ]
-    return Page("Template for the week", found.summary(), sections, found.notices)
-
-
-def _slots(found: mdcu.Replay | mdcu.WeekTemplate) -> Any:
-    return found.tables()["Template"].drop(columns=list(RULES))
-
-
-def _about(unit: mdcu.Unit) -> str:
-    places = [counted(n, noun) for n, noun in ((unit.beds, "bed"), (unit.chairs, "chair")) if n]
-    return (
-        f"The unit has {' and '.join(places)}, and {counted(unit.nurses, 'nurse')}"
-        f"{' on a roster' * bool(unit.roster)}. It is {'usually ' * bool(unit.hours)}open from "
-        f"{unit.opens} to {unit.closes}."
-    )
+        names = [nurse_name(plan.unit, n) for n in range(1, plan.unit.nurses + 1)]
+        sections.append(Section("The nurses' workload").table(plan.workload().assign(nurse=names)))
+    return sections
 
 
 def _left_out(plan: mdcu.Plan) -> Section:
@@ -208,16 +82,170 @@ def _left_out(plan: mdcu.Plan) -> Section:
     return section.picture("Patients booked and left out.", partial(plan.plot, "denials"), 3.4)
 
 
-def _days(plan: mdcu.Plan) -> Section:
-    days, unit = sorted({a.day for a in plan.appointments}), plan.unit
-    cut = [f"The first {MOST_DAYS_DRAWN} days are drawn."] if len(days) > MOST_DAYS_DRAWN else []
-    section = Section("Day by day", cut)
-    pictures = (
-        ("beds", "Treatments by bed.", min(1.6 + 0.25 * unit.places, 13)),
-        ("nurses", "Each nurse's work.", min(1.6 + 0.3 * unit.nurses, 13)),
-        ("occupancy", "Beds and nurses in use.", 2.8),
+def _stress(stress: mdcu.Stress) -> Page:
+    section = Section("Day by day").picture("Waiting and overtime.", stress.plot, 3.4)
+    method = how(f"Each day of the plan was simulated {stress.sessions:,} times.")
+    assumed = _assumed(stress.unit, *_upsets(stress.disruptions))
+    return Page(
+        "How the plan holds up", stress, [section.table(stress.to_frame())], assumed, [method]
     )
-    for day in days[:MOST_DAYS_DRAWN]:
-        for kind, caption, height in pictures:
-            section.picture(caption, partial(plan.plot, kind, day=day), height)
-    return section
+
+
+def _upsets(upset: mdcu.Disruptions) -> Iterator[str]:
+    yield attendance(upset.no_show, upset.lateness)
+    for real in upset.durations:
+        yield (
+            f"A treatment booked for {real.booked:g} minutes really takes {real.mean:g} on "
+            f"average, give or take {real.sd:g}."
+        )
+    overruns = {
+        "An infusion": upset.overrun,
+        "A blood test": upset.blood_overrun,
+        "A consultation": upset.consult_overrun,
+        "Mixing a drug": upset.mix_overrun,
+    }
+    yield from (f"{what} overruns by {minutes_of(by)}." for what, by in overruns.items() if by)
+
+
+def _buffers(found: mdcu.Buffers) -> Page:
+    text = (
+        "There are two kinds of buffer. One keeps the end of the day free. The other books each "
+        "treatment for longer, which does more to shorten waits. The aim was that at most "
+        f"{found.overtime_risk:.0%} of days run past closing."
+    )
+    options = Section("The options", [text]).picture("The chosen one is blue.", found.plot, 3.4)
+    sections = [
+        options.table(found.to_frame().replace({"padding": PADDINGS})),
+        *_bookings(found.plan),
+    ]
+    method = how(f"Each day of each plan was simulated afresh {found.sessions:,} times.", _CHECKED)
+    upsets = _upsets(found.disruptions) if found.disruptions else ()
+    return Page(
+        "Buffers against overtime", found, sections, _assumed(found.plan.unit, *upsets), [method]
+    )
+
+
+def _what_if(found: mdcu.WhatIf) -> Page:
+    section = Section("The options").table(found.to_frame())
+    section.picture("What each addition buys.", found.plot, 3)
+    added = "An added nurse has every skill, and works whenever the unit is open."
+    method = how("The list was booked afresh for each option, as fully as a search could.")
+    return Page(
+        "What an addition buys", found, [section], _assumed(found.unit, _AS_LISTED, added), [method]
+    )
+
+
+def _staffing(found: mdcu.Staffing) -> Page:
+    sections = [Section("Today, and needed").table(found.to_frame()), *_bookings(found.plan)]
+    method = how("The plan above is for the staffing that is needed.", _CHECKED)
+    return Page(
+        "Staffing to clear the list", found, sections, _assumed(found.unit, _AS_LISTED), [method]
+    )
+
+
+def _template(template: mdcu.DayTemplate) -> Page:
+    tables = template.tables()
+    starts = tables["Template"].astype(object).where(tables["Template"] != 0, None)
+    about = "Each cell is the number of treatments, of up to that length, that start then."
+    sections = [
+        Section("The template", [about]).table(starts),
+        Section("The mix of lengths").table(tables["Classes"]),
+        *day_by_day(template.plan, listed=False),
+    ]
+    assumed = _assumed(template.plan.unit, _AS_LISTED)
+    return Page("Day template", template, sections, assumed, [how(_CHECKED)])
+
+
+def _replay(found: mdcu.Replay) -> Page:
+    ways = [
+        "First free slot: each patient gets the earliest time that is free.",
+        *["Template: each gets the earliest suitable slot of the template below."]
+        * bool(found.template),
+        "Diary: each gets the time that leaves the most room for the patients still expected.",
+        "Hindsight: one plan for everyone, made knowing every referral and cancellation. No clerk "
+        "can do that, so it shows the limit."
+        + f" No plan misses fewer than {found.least_missed:,}."
+        * bool(found.least_missed),
+    ]
+    sections = [
+        Section("The ways of booking").points(ways).picture("Due dates missed.", found.plot, 2.8),
+        Section("The figures").table(found.to_frame()),
+    ]
+    if found.template:
+        sections.append(
+            Section("The template", [rules_in_words(found.template)]).table(_slots(found))
+        )
+    add_on = (
+        f"An add-on is a patient who is due within {counted(found.urgent_days, 'working day')}."
+    )
+    method = how(
+        f"The diary began empty, and {found.cancelled:,} of the "
+        f"{counted(found.referrals, 'referral')} were cancelled; they are in no count. Only "
+        "hindsight saw a referral before its day. Every way's bookings passed an independent "
+        "check. This is one history, so another period would give somewhat different figures."
+    )
+    return Page(
+        "Referrals booked again",
+        found,
+        sections,
+        _assumed(found.unit, _AS_LISTED, add_on),
+        [method],
+    )
+
+
+def _week_template(found: mdcu.WeekTemplate) -> Page:
+    height, table, panels = min(1.6 + 0.25 * found.unit.places, 13), _slots(found), []
+    for weekday in dict.fromkeys(table["weekday"].fillna("")):
+        panel = Section((weekday or "every day").capitalize())
+        panel.picture("Each slot's minutes.", partial(found.plot, weekday or None), height)
+        panels.append(panel.table(table[table["weekday"].fillna("") == weekday].iloc[:, 1:]))
+    sections = [
+        Section("Beside other ways of booking").table(found.comparison()),
+        Section("The slots").choice("Weekday", panels, print_all=True),
+    ]
+    method = how(
+        f"Referrals were booked one at a time in {found.runs:,} fresh runs. Each day of a run has "
+        "the referrals of a day of the history with the same weekday. The average day's template "
+        "is the fullest day in the usual mix, with no reserve."
+    )
+    assumed = _assumed(found.unit, _AS_LISTED, "Referrals will go on coming as in the history.")
+    return Page("Template for the week", found, sections, assumed, [method])
+
+
+def _slots(found: mdcu.Replay | mdcu.WeekTemplate) -> Any:
+    return found.tables()["Template"].drop(columns=list(RULES))
+
+
+def _assumed(unit: mdcu.Unit, *more: str) -> Section:
+    return assuming([*_rules_of(unit), *more])
+
+
+def _rules_of(unit: mdcu.Unit) -> Iterator[str]:
+    yield (
+        f"The unit has {places_in_words(unit)}, and {counted(unit.nurses, 'nurse')}"
+        f"{' on a roster' * bool(unit.roster)}. It is {'usually ' * bool(unit.hours)}open from "
+        f"{unit.opens} to {unit.closes}."
+    )
+    finisher = (
+        "The nurse who starts a treatment also ends it"
+        if unit.same_nurse
+        else "Any nurse may end a treatment"
+    )
+    handing = ", or hands it over at the end of a shift" * (unit.handover and unit.same_nurse)
+    yield f"A nurse sets up or finishes one patient at a time. {finisher}{handing}."
+    if unit.patients_per_nurse:
+        yield f"A nurse watches at most {counted(unit.patients_per_nurse, 'patient')} at once."
+    if unit.acuity_per_nurse:
+        yield (
+            "The acuity (need for care) of a nurse's patients adds up to at most "
+            f"{unit.acuity_per_nurse}."
+        )
+    if unit.turnover_minutes:
+        yield f"A place stays empty for {unit.turnover_minutes} minutes after each visit."
+    services = {
+        "taking blood": unit.blood_tests,
+        "seeing patients as oncologists": unit.oncologists,
+        "mixing drugs": unit.pharmacy,
+    }
+    if staff := [f"{own.people} {what}" for what, own in services.items() if own]:
+        yield f"The usual staff for the steps before the chair are {series(staff)}."

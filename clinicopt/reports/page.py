@@ -1,73 +1,114 @@
 """The parts of a report, and turning them into HTML."""
 
 import base64
-import io
+import hashlib
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from importlib import resources
 from typing import Any
 
 import jinja2
 import pandas as pd
-from matplotlib.figure import Figure
 
-from cliniccore.display import as_text
-
-MOST_ROWS = 2_000
+from cliniccore.results import Result
+from clinicopt.reports.pictures import Link, drawn
+from clinicopt.reports.tables import laid_out
 
 _SENTENCE_END = re.compile(r"(?<=\.)(?= [A-Z])")
 
 
 @dataclass
 class Section:
-    """A heading with paragraphs, then pictures, then tables."""
+    """A heading, some paragraphs, and then blocks in the order in which they are added.
+
+    Each block is the name of a macro in ``blocks.html``, and what that is given.
+    """
 
     heading: str
     paragraphs: Sequence[str] = ()
-    pictures: list[tuple[str, str]] = field(default_factory=list)
-    tables: list[dict[str, Any]] = field(default_factory=list)
+    blocks: list[tuple[str, Any]] = field(default_factory=list)
 
-    def picture(self, caption: str, draw: Callable[..., Any], height: float = 4) -> "Section":
+    def add(self, macro: str, content: Any) -> "Section":
+        self.blocks.append((macro, content))
+        return self
+
+    def text(self, paragraph: str) -> "Section":
+        return self.add("paragraph", paragraph)
+
+    def points(self, lines: Sequence[str]) -> "Section":
+        return self.add("points", lines)
+
+    def picture(
+        self, caption: str, draw: Callable[..., Any], height: float = 4, links: Sequence[Link] = ()
+    ) -> "Section":
         """Add what ``draw(ax=...)`` draws."""
-        figure, png = Figure(figsize=(10, height), layout="constrained"), io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show any script
-            draw(ax=figure.add_subplot())
-            figure.savefig(png, format="png", dpi=130)
-        self.pictures.append((caption, base64.b64encode(png.getvalue()).decode()))
-        return self
+        return self.add("picture", drawn(caption, draw, height, links))
 
-    def table(self, frame: pd.DataFrame) -> "Section":
-        shown = as_text(frame.head(MOST_ROWS))
-        self.tables.append(
-            {
-                "columns": [str(column).replace("_", " ") for column in shown.columns],
-                "numeric": [pd.api.types.is_numeric_dtype(frame[name]) for name in shown.columns],
-                "rows": [[*row] for row in shown.itertuples(index=False)],
-                "omitted": len(frame) - len(shown),
-            }
-        )
-        return self
+    def table(self, frame: pd.DataFrame, caption: str = "") -> "Section":
+        return self.add("table", (frame, caption)) if len(frame) else self
+
+    def choice(
+        self, label: str, panels: Sequence["Section"], first: int = 0, *, print_all: bool = False
+    ) -> "Section":
+        """The reader chooses a panel. Without scripts, each can be opened in place."""
+        return self.add("choice", Choice(label, panels, first, print_all))
+
+
+@dataclass(frozen=True)
+class Choice:
+    label: str
+    panels: Sequence[Section]
+    first: int
+    print_all: bool
 
 
 @dataclass
 class Page:
+    """The answer, the sections, what was assumed, and last of all the ``method``."""
+
     title: str
-    answer: str
+    result: Result
     sections: Sequence[Section]
-    notices: Sequence[str] = ()
+    assumed: Section | None = None
+    method: Sequence[Section] = ()
+    notices: Sequence[str] | None = None
 
     def render(self) -> str:
-        loader = jinja2.PackageLoader("clinicopt.reports", ".")
-        environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-        decision, *rest = _SENTENCE_END.split(self.answer, maxsplit=1)
-        template = environment.get_template("page.html")
-        return template.render(page=self, decision=decision, detail="".join(rest))
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader("clinicopt.reports", "assets"),
+            autoescape=True,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.globals["laid_out"] = partial(
+            laid_out, headings=self.result._headings(), on_page=[]
+        )
+        decision, *rest = _SENTENCE_END.split(self.result.summary(), maxsplit=1)
+        script = _asset("report.js")
+        return environment.get_template("page.html").render(
+            title=self.title,
+            decision=decision,
+            detail="".join(rest),
+            notices=self.result.notices if self.notices is None else self.notices,
+            sections=[*self.sections, *filter(None, [self.assumed]), *self.method],
+            style=_asset("report.css"),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+
+
+def _asset(name: str) -> str:
+    return (resources.files("clinicopt.reports") / "assets" / name).read_text("utf-8")
+
+
+def how(*paragraphs: str) -> Section:
+    return Section("How this was worked out", [text for text in paragraphs if text])
 
 
 def sampling_note(count: int, noun: str) -> str:
     return (
-        f"The figures come from {count:,} simulated {noun}s that no search was trained on. Every "
-        "option meets the same patients, and \u00b1 gives a 95% confidence interval."
+        f"The figures come from {count:,} simulated {noun}s that no search had seen. Every option "
+        "met the same patients, so a difference between two is surer than either figure alone."
     )

@@ -67,7 +67,7 @@ def decisions_of(session: Session, rule: str, sessions: int, seed: int) -> list[
         for queue, head in heads.items():
             facts[f"the {CLASSES[queue]} patient's minutes in the room are"] = now - head["joined"]
         if 0 in heads:
-            facts["the minutes until the scheduled patient is due are"] = heads[0]["rank"] - now
+            facts["the minutes until the booked patient is due are"] = heads[0]["rank"] - now
         decisions.append(Decision(chosen, tuple(heads), facts))
 
     calls._on_decision = note

@@ -144,7 +144,7 @@ def _written_up(
         )
         clinic = clinic.replace(calling=clinic.calling | {station.name: calling})
     else:
-        best = scores[0]
+        best, extra = scores[0], extra | {"by_hand": None}
     if impatient := any(one.gave_up_share.mean for one in scores):
         notices += (f"In the cost, giving up counts as a further {GIVING_UP} minutes of waiting.",)
     return StationRules(

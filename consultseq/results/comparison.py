@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate
 from consultseq.engine.score import Score
 from consultseq.problem.hospital import Hospital
 from consultseq.problem.policy import Policy
 from consultseq.results import plots, wording
+from consultseq.results.headings import RULES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,6 +68,9 @@ class Comparison(Result):
                 f"at {best.cost:.1f}."
             )
         return f"{text} {wording.busiest(best)}"
+
+    def _headings(self) -> Headings:
+        return RULES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per rule."""

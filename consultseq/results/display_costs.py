@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.wording import counted
 from consultseq.results import plots
 from consultseq.results.comparison import Comparison
+from consultseq.results.headings import RULES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +37,9 @@ class DisplayCosts(Result):
             f"{least.cost:.1f} minutes to {most.cost:.1f}, with the best rule for each. Nobody may "
             "pass a name that is shown, so a longer list leaves less room to choose."
         )
+
+    def _headings(self) -> Headings:
+        return RULES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per length and rule."""

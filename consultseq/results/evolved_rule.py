@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from cliniccore.clock import format_clock
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from consultseq.engine.score import Score
 from consultseq.problem.hospital import Hospital
@@ -15,9 +16,12 @@ from consultseq.results import plots, wording
 from consultseq.results.by_hand import ByHand
 from consultseq.results.comparison import score_tables
 from consultseq.results.explanation import Explanation
+from consultseq.results.headings import RULES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_UNNOTICED = 0.25  # minutes
 
 
 class EvolvedRule(Score, Result):
@@ -46,11 +50,8 @@ class EvolvedRule(Score, Result):
     by_hand: ByHand[Score] | None = None
 
     def summary(self) -> str:
-        hand = self.by_hand
-        rule: Score = self
-        text = f"Call {self._whom()}."
-        if hand and hand.keeps_the_gain:
-            rule = hand.score
+        hand, rule, text = self.by_hand, self._advised(), f"Call {self._whom()}."
+        if hand and rule is hand.score:
             text = " ".join(line for line in hand.lines if line != wording.THREE_QUEUES)
         if self.retimed:
             text = f"Book at the new times in the table of appointments. {text}"
@@ -66,13 +67,19 @@ class EvolvedRule(Score, Result):
             f"{' at the present times' * self.retimed}, {wording.class_waits(rule, before)}. "
             f"{average} is {wording.by(rule.saving)}, at {rule.cost:.1f}."
         )
+        if 0 < rule.saving.mean < _UNNOTICED:
+            text += " That is too little for a patient to notice."
         if hand and rule is self:
             text += (
-                f" The best form that can be followed by hand loses {hand.loss} minutes of that."
+                f" The best form that can be followed by hand loses {hand.loss} minutes of "
+                "the gain."
             )
         elif hand:
             text += f" {wording.lost_by_hand(hand.loss)}"
         return text + self._on_new_times()
+
+    def _advised(self) -> Score:
+        return self.by_hand.score if self.by_hand and self.by_hand.keeps_the_gain else self
 
     def _whom(self) -> str:
         if self.formula == self.baseline.formula:
@@ -89,6 +96,9 @@ class EvolvedRule(Score, Result):
             f"day's finish is {finish}. They book patients {abs(self.booked_later):.1f} minutes "
             f"{way} on average, which is not counted as waiting."
         )
+
+    def _headings(self) -> Headings:
+        return RULES
 
     def to_frame(self) -> pd.DataFrame:
         """The rule, its baseline, and any other rule that was scored beside them."""

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from consultseq.results import plots, wording
+from consultseq.results.headings import RULES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +32,9 @@ class Explanation(Result):
             f"calls {wording.whom(self.order)}."
         )
         return " ".join([text, *self.departures])
+
+    def _headings(self) -> Headings:
+        return RULES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per fixed order."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from cliniccore import plotting
 from cliniccore.errors import InputError, unknown
+from consultseq.results import wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,10 +29,13 @@ def rules(kind: str, tables: Mapping[str, pd.DataFrame], ax: Axes | None) -> Axe
     rows = np.arange(len(scores))
     for k, (name, waits) in enumerate(tables["Waits"].groupby("class", sort=False)):
         where, colour = rows + 0.26 * (k - 1), plotting.PALETTE[k]
-        ax.barh(where, waits["mean"], 0.24, color=colour, label=name)
+        ax.barh(where, waits["mean"], 0.24, color=colour, label=wording.MANY[str(name)])
         ax.plot(waits["p90"], where, "|", color=colour, markeredgewidth=2)
-    ax.set_yticks(rows, [plotting.label(name) for name in scores["name"]])
-    ax.set(ylim=(len(scores) - 0.5, -0.5), xlabel="Mean wait in minutes; ticks: 90th percentile")
+    ax.set_yticks(rows, [plotting.label(wording.titled(name), 50) for name in scores["name"]])
+    ax.set(
+        ylim=(len(scores) - 0.5, -0.5),
+        xlabel="Mean wait in minutes. Nine in ten wait no longer than the tick",
+    )
     plotting.legend_below(ax)
     return ax
 
@@ -45,7 +49,7 @@ def by_display(table: pd.DataFrame, ax: Axes | None) -> Axes:
             rows.half_width,
             fmt="o-",
             color=colour,
-            label=plotting.label(name),
+            label=plotting.label(wording.titled(str(name)), 50),
         )
     ax.set(xlabel="Names on the screen", ylabel="Weighted wait, minutes")
     ax.locator_params(axis="x", integer=True)

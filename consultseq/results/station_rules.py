@@ -9,6 +9,7 @@ import pandas as pd
 from cliniccore import plotting
 from cliniccore.clinic import Clinic, Slot, plots
 from cliniccore.clinic.comparison import is_clear
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
 from cliniccore.wording import series
@@ -16,6 +17,7 @@ from consultseq.engine.station_scoring import RuleScore
 from consultseq.engine.stations import TODAY
 from consultseq.results import wording
 from consultseq.results.by_hand import ByHand
+from consultseq.results.headings import AT_A_STATION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,6 +98,9 @@ class StationRules(Result):
                 f"{self.gain_over_stock} minutes more than that."
             )
         return text
+
+    def _headings(self) -> Headings:
+        return AT_A_STATION
 
     def to_frame(self) -> pd.DataFrame:
         """One row per rule."""

@@ -12,6 +12,7 @@ ONE = dict(
     zip(CLASSES, ("a booked patient", "a walk-in", "a patient back from tests"), strict=True)
 )
 MANY = dict(zip(CLASSES, ("booked patients", "walk-ins", "patients back from tests"), strict=True))
+_SHORT = dict(zip(CLASSES, ("booked", "walk-in", "back from tests"), strict=True))
 _AT_A_STATION = ONE | {"return": "a patient who is back for a second time"}
 _WHOEVER = {
     "arrival": "whoever joined the queue first",
@@ -44,6 +45,13 @@ def whom(name: str) -> str | None:
     """What follows "call", for a stock rule."""
     words = " ".join(name.casefold().split())
     return _WHOEVER.get(words) or _STOCK.get(words.replace(" ", ""))
+
+
+def titled(name: str) -> str:
+    """A rule in a table: a stock one in words."""
+    if name in ORDERS:
+        return ", then ".join(_SHORT[CLASSES[k]] for k in ORDERS[name])
+    return f"{words} ({name})" if (words := whom(name)) else name
 
 
 def called(name: str, formula: str) -> str:

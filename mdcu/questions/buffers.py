@@ -103,6 +103,7 @@ def buffers(
         options=tuple(options),
         chosen=chosen,
         sessions=sessions,
+        disruptions=disruptions,
         notices=listed.notices + bare.notices,
         plan=plan,
     )

@@ -11,6 +11,7 @@ from mdcu.checker import check
 from mdcu.engine.instance import Instance, weight_of
 from mdcu.engine.numbering import appointments_of
 from mdcu.engine.shape import slots_of
+from mdcu.methods.fifo import fifo
 from mdcu.methods.goals_in_order import (
     Request,
     Solution,
@@ -22,7 +23,7 @@ from mdcu.problem.courses import courses_of
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
 from mdcu.results.fairness import fairness_of
-from mdcu.results.plan import Plan
+from mdcu.results.plan import InTurn, Plan
 from mdcu.results.reasons import reasons_left_out
 
 _SECONDS_PER_VISIT = 1.3e-4  # kept back from the time limit, to check the plan and write it up
@@ -69,6 +70,12 @@ def due_first(instance: Instance, run: Run, allow_missed: bool) -> Solution:
             "that misses the fewest."
         )
     return due
+
+
+def booked_in_turn(instance: Instance) -> InTurn:
+    booked = {booking.patient for booking in fifo(instance, skip=True)}
+    missed = sum(need.due and p not in booked for p, need in enumerate(instance.needs))
+    return InTurn(len(booked), missed)
 
 
 def written_up(

@@ -14,7 +14,7 @@ from mdcu.methods.thesis_milp import OWN_OBJECTIVE
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.unit import Unit, read_unit
 from mdcu.problem.waitlist_reader import WaitlistLike, as_waitlist
-from mdcu.questions.planning_steps import due_first, new_run, verify, written_up
+from mdcu.questions.planning_steps import booked_in_turn, due_first, new_run, verify, written_up
 from mdcu.questions.solve_options import refuse_unhonoured, request_for
 from mdcu.results.plan import Plan
 
@@ -81,10 +81,11 @@ def solve(
         run = new_run(listed, time_limit, seed, solver, progress, customise, unit)
         instance = build_instance(unit, listed)
         refuse_unhonoured(method, TABLE[method].honours, instance)
+        simple = None if TABLE[method].in_turn else booked_in_turn(instance)
         due = due_first(instance, run, allow_missed)
         solution = pursue_goals(request, instance, run, due)
         plan = written_up(request, instance, listed, solution, run)
     verify(unit, listed, plan.appointments, plan.missed)
     if any(notice.startswith(OWN_OBJECTIVE) for notice in plan.notices):
         plan = plan.model_copy(update={"fairness": None})  # it prices waiting in patients booked
-    return plan.model_copy(update={"seconds": run.deadline.elapsed})
+    return plan.model_copy(update={"seconds": run.deadline.elapsed, "in_turn": simple})

@@ -7,15 +7,26 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
 from cliniccore.tables.workbook import Page
-from cliniccore.wording import counted
+from cliniccore.wording import counted, in_place_of
+from mdcu.problem.disruptions import Disruptions
 from mdcu.results import plots
+from mdcu.results.headings import OPTIONS, PLAN
 from mdcu.results.plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+PADDINGS = {
+    "none": "its listed time",
+    "the mean": "the time that it really takes on average",
+    "the mean and one sd": "its real average time plus its usual variation (one standard "
+    "deviation)",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,7 @@ class Buffers(Result):
     chosen: int
     sessions: int
     plan: Plan
+    disruptions: Disruptions | None = None
 
     def summary(self) -> str:
         bare, best = self.options[0], self.options[self.chosen]
@@ -52,10 +64,14 @@ class Buffers(Result):
             return f"No buffer is needed: {bare.overtime_risk.mean:.1%} of days run past closing."
         return (
             f"{in_words(best)} Then {best.overtime_risk.mean:.1%} \u00b1 "
-            f"{best.overtime_risk.half_width:.1%} of days run past closing, down from "
-            f"{bare.overtime_risk.mean:.1%}. It costs {counted(best.cost_in_patients, 'patient')} "
-            f"of {bare.patients:,}."
+            f"{best.overtime_risk.half_width:.1%} of days run past closing, in place of "
+            f"{bare.overtime_risk.mean:.1%}, and a patient waits "
+            f"{in_place_of(best.wait.mean, bare.wait.mean, '.1f', ' minutes')}. The plan books "
+            f"{in_place_of(best.patients, bare.patients, ',', ' patients')}."
         ) + f" It misses {counted(best.missed, 'due date')}." * bool(best.missed)
+
+    def _headings(self) -> Headings:
+        return {**OPTIONS, **PLAN}
 
     def to_frame(self) -> pd.DataFrame:
         """One row per option."""
@@ -73,8 +89,6 @@ class Buffers(Result):
 
 
 def in_words(buffer: Buffer) -> str:
-    steps = [f"book each treatment for {buffer.padding} of its real length"] * (
-        buffer.padding != "none"
-    )
+    steps = [f"book each treatment for {PADDINGS[buffer.padding]}"] * (buffer.padding != "none")
     steps += [f"leave the last {buffer.margin} minutes of each day free"] * bool(buffer.margin)
     return ", and ".join(steps).capitalize() + "."

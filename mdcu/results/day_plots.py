@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 # Infusions come first, so that they lie underneath.
-_PHASES = {
+PHASES = {
     "infusion": "#bcdcf0",
     "set-up": plotting.ORANGE,
     "check": "#9fb4d9",
@@ -51,7 +51,7 @@ def _hours(unit: Unit, day: int) -> tuple[int, int]:
 
 def _gantt(ax: Axes, visits: pd.DataFrame, by_bed: bool, heights: tuple[float, float]) -> None:
     """A bar for each phase and check. ``heights`` are those of an infusion, and of a task."""
-    bars: dict[str, list[tuple[float, float, float]]] = {name: [] for name in _PHASES}
+    bars: dict[str, list[tuple[float, float, float]]] = {name: [] for name in PHASES}
     for a in visits.itertuples():
         first, second = (a.bed, a.bed) if by_bed else (a.setup_nurse, a.finish_nurse)
         handover = a.finishes if by_bed else a.handover
@@ -74,7 +74,7 @@ def _gantt(ax: Axes, visits: pd.DataFrame, by_bed: bool, heights: tuple[float, f
         if corners or name != "check":
             edge = 0.4 * (height == max(heights))
             ax.add_collection(
-                PolyCollection(corners, fc=_PHASES[name], ec="white", lw=edge, label=name)
+                PolyCollection(corners, fc=PHASES[name], ec="white", lw=edge, label=name)
             )
 
 

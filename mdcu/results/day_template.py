@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from cliniccore.clock import format_clock
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
-from cliniccore.wording import counted
+from cliniccore.wording import counted, series
+from mdcu.results.headings import TEMPLATE
 from mdcu.results.plan import Plan
 
 if TYPE_CHECKING:
@@ -42,7 +44,15 @@ class DayTemplate(Result):
     def summary(self) -> str:
         starts = self.plan.scheduled
         most = "more" if self.bound == starts else f"more than {self.bound}"
-        return f"A day holds {counted(starts, 'start')} in this mix; it cannot hold {most}."
+        mix = [f"{one.starts} of up to {one.minutes} minutes" for one in self.classes if one.starts]
+        return (
+            f"Offer {counted(starts, 'treatment')} a day, at the starting times in the template. "
+            + f"They follow the mix of lengths on the list: {series(mix)}. " * bool(mix)
+            + f"In this mix a day cannot hold {most}."
+        )
+
+    def _headings(self) -> Headings:
+        return TEMPLATE
 
     def to_frame(self) -> pd.DataFrame:
         """Starts by clock time, with a column for each class."""

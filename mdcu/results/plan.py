@@ -13,6 +13,7 @@ from pydantic import computed_field
 
 from cliniccore.clock import clock_of_day, format_clock
 from cliniccore.errors import InputError, listing, unknown
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.tables.workbook import Page
 from cliniccore.wording import counted
@@ -26,6 +27,7 @@ from mdcu.problem.waiting_time import days_waited, plan_start
 from mdcu.problem.waitlist import Waitlist, with_details
 from mdcu.results import plots, visit_tables
 from mdcu.results.fairness import Fairness
+from mdcu.results.headings import PLAN
 from mdcu.results.print_pages import pages_of
 
 if TYPE_CHECKING:
@@ -55,6 +57,14 @@ class Change:
     now: Appointment | None
 
 
+@dataclass(frozen=True)
+class InTurn:
+    """The ``patients`` booked, and due dates ``missed``, with no search: as by ``fifo-skip``."""
+
+    patients: int
+    missed: int
+
+
 class Plan(Result):
     """A checked schedule.
 
@@ -64,6 +74,7 @@ class Plan(Result):
     ``missed`` names those who are due and not booked. ``changes`` is given by `replan`.
     ``margin`` is the minutes before closing that `buffers` keeps free. ``put_off`` has the patient
     and day of each delayed visit, and ``locked`` the patients whose times must not change.
+    ``in_turn`` is what `solve` sets its search beside.
     """
 
     FORMAT: ClassVar[str] = "mdcu.plan"
@@ -83,6 +94,7 @@ class Plan(Result):
     margin: int = 0
     put_off: tuple[tuple[str, int], ...] = ()
     locked: tuple[str, ...] = ()
+    in_turn: InTurn | None = None
     unit: Unit
     waitlist: Waitlist
 
@@ -94,23 +106,37 @@ class Plan(Result):
 
     def summary(self) -> str:
         days = sum(bool(self.unit.open_minutes_on(day + 1)) for day in range(self.unit.days))
-        text = f"{self.scheduled:,} of {counted(len(self.waitlist), 'patient')} booked"
+        text = f"Book {self.scheduled:,} of {counted(len(self.waitlist), 'patient')}"
         if len(self.appointments) > self.scheduled:
             text += f" for {len(self.appointments):,} visits"
         text += f" over {counted(days, 'day' if days == self.unit.days else 'open day')}"
-        text += self._changed() if self.changes is not None else self._proof()
+        if left := len(self.unscheduled):
+            text += f"; {left:,} {'is' if left == 1 else 'are'} left out"
+        text += "." + (self._changed() if self.changes is not None else "")
         if self.missed:
             text += f" Due, and not booked: {listing(self.missed)}."
-        text += self._on_steps_and_courses()
-        if self.fairness and self.fairness.waiting != "ignore":
-            cost = self.fairness.cost_in_patients
-            text += (
-                f" Taking account of waiting cost {counted(cost, 'patient')}: a plan that "
-                f"ignores it books {self.fairness.capacity:,}."
-                if cost
-                else " Taking account of waiting cost no patients."
-            )
-        return text
+        text += self._beside_no_search() + self._on_waiting() + self._on_steps_and_courses()
+        return text + (self._proof() if self.changes is None else "")
+
+    def _beside_no_search(self) -> str:
+        simple = self.in_turn
+        if not simple or not (self.unscheduled or simple.patients < self.scheduled):
+            return ""
+        more = self.scheduled - simple.patients
+        change = f"{abs(more):,} {'fewer' if more > 0 else 'more'}" if more else "as many"
+        missing = f", and misses {counted(simple.missed, 'due date')}" * bool(simple.missed)
+        return f" Giving each patient in turn the earliest free time books {change}{missing}."
+
+    def _on_waiting(self) -> str:
+        if not self.fairness or self.fairness.waiting == "ignore" or not self.unscheduled:
+            return ""
+        text = " This plan favours those who have waited longest"
+        if not (cost := self.fairness.cost_in_patients):
+            return f"{text}, and books no fewer for that."
+        return (
+            f"{text}. One that ignores how long they have waited books "
+            f"{counted(cost, 'more patient')}, {self.fairness.capacity:,} in all."
+        )
 
     def _on_steps_and_courses(self) -> str:
         text, unit = "", self.unit
@@ -130,25 +156,26 @@ class Plan(Result):
 
     def _proof(self) -> str:
         if self.method == "diary":
-            return "."
+            return ""
         if self.objective == "earliest":
             return self._how_early()
-        measure = {"minutes": "treatment minutes", "priority": "priority points"}.get(
+        measure = {"minutes": "minutes of treatment", "priority": "priority points"}.get(
             self.objective
         )
-        text = f", for {round(self.value, 2):,.10g} {measure}" if measure else ""
+        text = f" It comes to {round(self.value, 2):,.10g} {measure}." if measure else ""
+        if not self.unscheduled:
+            return text
         if self.value_bound is None:
-            return text + "; this method proves no bound."
+            return f"{text} This method cannot tell how many more would fit."
         verb = "reach" if measure else "book"
         if self.value_bound - self.value < 1e-4:
-            return text + f"; no plan can {verb} more."
+            return f"{text} No plan can {verb} more."
         return (
-            text
-            + f"; no plan can {verb} more than {math.ceil(self.value_bound * 100) / 100:,.10g}."
+            f"{text} No plan can {verb} more than {math.ceil(self.value_bound * 100) / 100:,.10g}."
         )
 
     def _how_early(self) -> str:
-        text = f". Their visits' finishing times add up to {self.value:,.0f} opening minutes"
+        text = f" The visits' finishing times add up to {self.value:,.0f} opening minutes"
         if self.value_bound is None:
             return text + f"; no plan can book more than {self.bound:,}."
         sooner = "less" if self.value <= self.value_bound else f"under {self.value_bound:,.0f}"
@@ -161,7 +188,8 @@ class Plan(Result):
             for k in ("moved", "dropped", "postponed", "cancelled", "added")
             if counts[k] or k == "moved"
         ]
-        return ": " + ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds) + "."
+        listed = ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds)
+        return f" Patients whose bookings change: {listed}."
 
     def _patients(self) -> pd.DataFrame:
         """Everyone on the list, indexed by identifier."""
@@ -182,6 +210,9 @@ class Plan(Result):
         details = self._patients()[list(columns)].dropna(axis="columns", how="all")
         frame = frame.join(details, on="patient") if len(frame) else frame
         return with_details(frame, self.waitlist, PLAN_COLUMNS)
+
+    def _headings(self) -> Headings:
+        return PLAN
 
     def to_frame(self) -> pd.DataFrame:
         """One row per appointment, with clock times and dates."""

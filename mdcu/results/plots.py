@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_PADDED = {
+    "none": "booked as listed",
+    "the mean": "booked for the real average",
+    "the mean and one sd": "booked for longer than average",
+}
+
+
 def denials(table: pd.DataFrame, slot_minutes: int, ax: Axes | None) -> Axes:
     """Those ``booked`` and ``left_out``, by ``days_waited`` or by ``treatment_minutes``."""
     ax, by_wait = plotting.axes(ax, 9, 3.4), "days_waited" in table
@@ -48,11 +55,11 @@ def buffers(options: pd.DataFrame, chosen: int, ax: Axes | None) -> Axes:
     ax, rows = plotting.axes(ax, 9, 3.4), list(options.itertuples())
     colours = [plotting.BLUE if k == chosen else plotting.GREY for k in range(len(rows))]
     bars = ax.barh(range(len(rows)), options["patients"], color=colours)
-    notes = [f"risk {row.overtime_risk:.0%}, wait {row.wait:.0f} min" for row in rows]
+    notes = [f"{row.overtime_risk:.0%} of days late; wait {row.wait:.0f} minutes" for row in rows]
     ax.bar_label(bars, notes, padding=4)
-    names = [f"padding: {row.padding}\nmargin: {row.margin} minutes" for row in rows]
+    names = [f"{_PADDED[row.padding]}\n{row.margin} minutes kept free" for row in rows]
     ax.set_yticks(range(len(rows)), names)
-    ax.set(xlabel="Patients booked", xmargin=0.25)
+    ax.set(xlabel="Patients booked", xmargin=0.45)
     ax.invert_yaxis()
     return ax
 
@@ -62,7 +69,7 @@ def what_if(options: pd.DataFrame, ax: Axes | None) -> Axes:
     ax, gaps, others = plotting.axes(ax, 9, 3), options["bound"] - options["patients"], options[1:]
     errors = [others["gain"].clip(0, gaps.iloc[0]), gaps[1:]]
     ax.barh(others["change"].tolist(), others["gain"], xerr=errors, color=plotting.SKY, capsize=3)
-    ax.set_xlabel("More patients booked, with the range that the bounds allow")
+    ax.set_xlabel("More patients booked, with the range in which the best possible gain lies")
     ax.invert_yaxis()
     return ax
 

@@ -11,12 +11,14 @@ import pandas as pd
 from cliniccore.days import MAX_DAYS, WEEKDAYS
 from cliniccore.days import weekday as parse_weekday
 from cliniccore.errors import InputError, unknown
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
 from cliniccore.statistics import Estimate, as_columns
-from cliniccore.wording import counted
+from cliniccore.wording import counted, in_place_of, series
 from mdcu.problem.template import RULES, Template
 from mdcu.problem.unit import Unit
 from mdcu.results import plots
+from mdcu.results.headings import POLICIES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,19 +89,24 @@ class Replay(Result):
 
     def summary(self) -> str:
         simple, diary = self.outcome(FIRST_FREE), self.outcome(DIARY)
-        text = (
-            f"Of {counted(self.referrals - self.cancelled, 'referral')}, giving each the "
-            "first free "
-            f"slot misses {counted(simple.missed_due, 'due date')}. The diary's offers miss "
-            f"{diary.missed_due:,}"
+        ways = {DIARY: "at the times that the diary offers", FIRST_FREE: "in the first free slot"}
+        ways |= {TEMPLATE: "by the template"} if self.template else {}
+        best = min((FIRST_FREE, *ways), key=lambda name: self.outcome(name).missed_due)
+        chosen = self.outcome(best)
+        others = [f"{self.outcome(n).missed_due:,} {w}" for n, w in ways.items() if n != best]
+        own = diary if best == FIRST_FREE else chosen
+        return (
+            f"Book patients {ways[best]}. Of {counted(self.referrals - self.cancelled, 'referral')}"
+            f", {chosen.missed_due:,} then miss their due date, against {series(others)}. With the "
+            f"{own.policy} in place of the first free slot, patients wait "
+            f"{in_place_of(own.days_waited, simple.days_waited, '.1f', ' days')} on average, and "
+            f"{in_place_of(own.turned_away, simple.turned_away, ',')} get no visit. The best plan "
+            "found in hindsight, knowing every referral in advance, misses "
+            f"{counted(self.outcome(HINDSIGHT).missed_due, 'due date')}."
         )
-        text += f", the template {self.outcome(TEMPLATE).missed_due:,}" if self.template else ""
-        return text + (
-            f", and the best plan found in hindsight {self.outcome(HINDSIGHT).missed_due:,}. With "
-            f"the diary, patients wait {diary.days_waited:.1f} days on average in place of "
-            f"{simple.days_waited:.1f}, and {diary.turned_away:,} get no visit in place of "
-            f"{simple.turned_away:,}."
-        )
+
+    def _headings(self) -> Headings:
+        return POLICIES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per way of booking."""
@@ -149,22 +156,24 @@ class WeekTemplate(Result):
 
     def summary(self) -> str:
         simple, *others, own = self.scores
+        gain = own.fewer_missed
+        verdict = f"Book by the {own.policy}."
+        if -gain.mean > gain.half_width:
+            verdict = f"Do not use the {own.policy}: it does worse than booking without one."
+        elif gain.mean <= gain.half_width:
+            verdict = f"The {own.policy} is not shown to do better than booking without one."
+        rivals = [f"{one.missed_due.mean:,.0f} with the {one.policy}" for one in (simple, *others)]
         text = (
-            f"Of about {self.referrals:,.0f} referrals in {counted(self.unit.days, 'day')}, the "
-            f"{own.policy} misses {own.missed_due.mean:,.0f} \u00b1 "
-            f"{own.missed_due.half_width:,.0f} due dates. "
-            f"Giving each the first free slot misses {simple.missed_due.mean:,.0f}"
+            f"{verdict} Of about {self.referrals:,.0f} referrals in "
+            f"{counted(self.unit.days, 'day')}, {own.missed_due.mean:,.0f} \u00b1 "
+            f"{own.missed_due.half_width:,.0f} miss their due date with it, against "
+            f"{series(rivals)}. Patients wait {own.days_waited.mean:.1f} days on average, against "
+            f"{simple.days_waited.mean:.1f} with the first free slot."
         )
-        text += "".join(f", the {other.policy} {other.missed_due.mean:,.0f}" for other in others)
-        text += (
-            f". Patients wait {own.days_waited.mean:.1f} days on average, against "
-            f"{simple.days_waited.mean:.1f} with the first free slot. "
-        )
-        if -own.fewer_missed.mean > own.fewer_missed.half_width:
-            return text + "So it does worse than booking without a template."
-        if own.fewer_missed.mean <= own.fewer_missed.half_width:
-            text += "So it is not shown to miss fewer than booking without a template. "
-        return text + rules_in_words(self.template)
+        return text if -gain.mean > gain.half_width else f"{text} {rules_in_words(self.template)}"
+
+    def _headings(self) -> Headings:
+        return POLICIES
 
     def to_frame(self) -> pd.DataFrame:
         """The slots, in the form that `read_template` reads."""

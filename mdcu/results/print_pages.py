@@ -12,6 +12,7 @@ from mdcu.engine.numbering import leaves_at
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Patient
 from mdcu.results.visit_tables import NurseTask, Seat, tasks_of
+from mdcu.results.wording import day_name, nurse_name, place_name
 
 _TASKS = {"set-up": "Set up", "check": "Check", "finishing": "Finish"}
 
@@ -44,17 +45,16 @@ class _Day:
         self, day: int, seats: list[Seat], treatments: dict[str, str | None], unit: Unit
     ) -> None:
         self._day, self._seats, self._treatments, self._unit = day, seats, treatments, unit
-        date = unit.date_of(day)
-        self._title = f"{date:%A} {date.day} {date:%B %Y}" if date else f"Day {day}"
+        self._title = day_name(unit, day)
 
     def _clock(self, minutes: float | None) -> str | None:
         return None if minutes is None else clock_of_day(self._unit.opening_on(self._day) + minutes)
 
     def _place(self, seat: Seat) -> str:
-        return f"{'Bed' if seat.booked.bed <= self._unit.beds else 'Chair'} {seat.booked.bed}"
+        return place_name(self._unit, seat.booked.bed)
 
     def _nurse(self, number: int) -> str:
-        return self._unit.nurse_names[number - 1] if self._unit.roster else f"Nurse {number}"
+        return nurse_name(self._unit, number)
 
     def page(self) -> Page:
         rows = [

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.wording import counted
 from mdcu.problem.unit import Unit
+from mdcu.results.headings import PLAN
 from mdcu.results.plan import Plan
 
 if TYPE_CHECKING:
@@ -33,20 +35,26 @@ class Staffing(Result):
 
     def summary(self) -> str:
         settled = (self.nurses_bound, self.beds_bound) == (self.nurses, self.beds)
-        text = "" if settled else "Not settled: a longer time_limit may find that less will do. "
-        text += f"The list is cleared by {counted(self.nurses, 'nurse')}; today there are "
-        text += f"{self.unit.nurses}. "
+        unit, more_beds = self.unit, self.beds > self.unit.beds
+        text = f"To book everyone on the list, have {counted(self.nurses, 'nurse')}"
+        text += f" and {counted(self.beds, 'bed')}" * more_beds
+        text += (
+            f". Today there {'is' if unit.nurses == 1 else 'are'} {counted(unit.nurses, 'nurse')}"
+        )
+        text += f" and {counted(unit.beds, 'bed')}" * more_beds + "."
+        if more_beds:
+            proven = self.beds_bound > unit.beds
+            text += " More nurses alone " + ("will not do." if proven else "were not found to do.")
         if self.nurses_bound == self.nurses:
-            text += "It cannot be done with fewer."
-        else:
-            text += f"It takes at least {counted(self.nurses_bound, 'nurse')}."
-        if self.beds > self.unit.beds:
-            proven = self.beds_bound > self.unit.beds
-            text += (
-                " Nurses alone do not clear it" if proven else " No way was found with nurses alone"
-            )
-            text += f": this takes {self.beds} beds, not {self.unit.beds}."
-        return text
+            text += " It cannot be done with fewer nurses."
+        elif self.nurses_bound > 1:
+            text += f" It takes at least {self.nurses_bound} nurses."
+        return text + " Not settled: a longer time_limit may find that less will do." * (
+            not settled
+        )
+
+    def _headings(self) -> Headings:
+        return PLAN
 
     def to_frame(self) -> pd.DataFrame:
         """``needed`` is known to do. It is the least only if it equals ``at_least``.

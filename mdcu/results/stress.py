@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
-from cliniccore.wording import counted
 from mdcu.problem.disruptions import Disruptions
 from mdcu.problem.unit import Unit
 from mdcu.results import plots
+from mdcu.results.headings import STRESS
+from mdcu.results.wording import day_name, places_in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,20 +55,35 @@ class Stress(Strain, Result):
     unit: Unit
 
     def summary(self) -> str:
-        risk, places = self.overtime_risk, counted(self.unit.places, "place")
-        text = (
-            f"{risk.mean:.1%} \u00b1 {risk.half_width:.1%} of days run past closing, and overtime "
-            f"averages {self.overtime} minutes a day. A patient waits {self.wait} minutes. At the "
-            f"peak, {self.peak_present} patients are there for {places}."
-        )
+        risk = self.overtime_risk
+        text = "No simulated day ran past closing."
+        if risk.mean:
+            text = (
+                f"Expect {risk.mean:.1%} \u00b1 {risk.half_width:.1%} of days to run past closing, "
+                f"and then by {self.overtime.mean / risk.mean:.0f} minutes on average."
+            )
+            worst = max(self.days, key=lambda day: day.overtime_risk.mean)
+            if len(self.days) > 1 and worst.overtime_risk.mean > risk.mean + risk.half_width:
+                text += (
+                    f" {day_name(self.unit, worst.day)} is the likeliest to, with a chance of "
+                    f"{worst.overtime_risk.mean:.0%}."
+                )
+        text += f" A patient waits {self.wait.mean:.1f} minutes on average"
         if self.step_delay:
             text += (
-                f" Of that wait, {self.step_delay} minutes come from a late blood test, "
-                "consultation or drug."
+                f", of which {self.step_delay.mean:.1f} come from a late blood test, consultation "
+                "or drug"
             )
-        if self.expired_drugs:
-            text += f" {self.expired_drugs} drugs a day outlast their shelf life."
+        text += (
+            f". At a day's busiest, {self.peak_present.mean:.1f} patients are there on average, "
+            f"for {places_in_words(self.unit)}."
+        )
+        if self.expired_drugs and round(self.expired_drugs.mean, 2):
+            text += f" Each day, {self.expired_drugs.mean:.2f} drugs outlast their shelf life."
         return text
+
+    def _headings(self) -> Headings:
+        return STRESS
 
     def to_frame(self) -> pd.DataFrame:
         """One row per day."""

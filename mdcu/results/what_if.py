@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
-from cliniccore.wording import counted
+from cliniccore.wording import counted, series
 from mdcu.problem.unit import Unit
 from mdcu.results import plots
+from mdcu.results.headings import OPTIONS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,13 +40,20 @@ class WhatIf(Result):
 
     def summary(self) -> str:
         today, *others = self.options
-        text = f"Today's unit books {today.patients:,} of {counted(self.listed, 'patient')}."
+        books = f"{today.patients:,} of the {counted(self.listed, 'patient')}"
         best = min(others, key=lambda option: (option.missed, -option.gain))
         if (best.gain, best.missed) == (0, today.missed):
-            return f"{text} No single addition books more."
-        text += f" The best single addition, {best.change}, books {best.patients:,}"
+            return f"No single addition was found to book more than today's {books}."
         met = today.missed - best.missed
-        return text + (f", and meets {counted(met, 'more due date')}." if met else ".")
+        meets = f", and meets {counted(met, 'more due date')}" * bool(met)
+        rest = [f"{one.patients:,} with {one.change}" for one in others if one is not best]
+        return (
+            f"Of the single additions, {best.change} does the most: it books {best.patients:,} "
+            f"patients{meets}. Today's unit books {books}."
+        ) + f" It would book {series(rest)}." * bool(rest)
+
+    def _headings(self) -> Headings:
+        return OPTIONS
 
     def to_frame(self) -> pd.DataFrame:
         """One row per option."""

@@ -8,10 +8,11 @@ import pandas as pd
 
 from cliniccore.clinic import Clinic, plots
 from cliniccore.clinic.template import template_frame, template_tables
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
-from cliniccore.statistics import Estimate
 from cliniccore.wording import counted
 from mopass.engine.score import Score
+from mopass.results.headings import TEMPLATES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,16 +27,23 @@ class Evaluation(Score, Result):
     clinic: Clinic
 
     def summary(self) -> str:
-        minutes, busy = Estimate(self.time_in_system, self.half_width), self.utilisation
+        busy = self.utilisation
         waiting = "" if self.wait is None else f", {self.wait:.1f} of them waiting"
         text = (
-            f"With {counted(self.patients, 'patient')} booked, each spends {minutes} minutes in "
-            f"the clinic{waiting}, and {self.overtime_risk:.1%} of days run over."
+            f"With {counted(self.patients, 'patient')} booked, each spends "
+            f"{self.time_in_system:.1f} minutes in the clinic on average{waiting}. Work runs past "
+            f"closing on {self.overtime_risk:.1%} of days."
         )
         text += f" {self.gave_up_share:.1%} give up and leave." * bool(self.gave_up_share)
         if busy:
-            text += f" The bottleneck is the {self.bottleneck}, {busy[self.bottleneck]:.0%} busy."
+            text += (
+                f" The busiest is the {self.bottleneck}, for {busy[self.bottleneck]:.0%} of "
+                "the time."
+            )
         return text
+
+    def _headings(self) -> Headings:
+        return TEMPLATES
 
     def to_frame(self) -> pd.DataFrame:
         """The template, in the form that `evaluate` reads."""

@@ -12,11 +12,13 @@ import pandas as pd
 from cliniccore import pareto
 from cliniccore.clinic import Clinic
 from cliniccore.errors import InfeasibleError, listing, real_number
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
 from cliniccore.wording import counted
 from mopass.engine.score import Score
 from mopass.results import plots
 from mopass.results.evaluation import Evaluation
+from mopass.results.headings import TEMPLATES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,37 +74,38 @@ class Front(Result):
     def summary(self) -> str:
         most, chosen = self.front[-1], self.choose()
         text = (
-            f"Book {counted(chosen.patients, 'patient')}: each waits {self._wait(chosen):.1f} "
-            f"minutes of a {chosen.time_in_system:.1f}-minute stay, and "
-            f"{chosen.overtime_risk:.1%} of days run over."
+            f"Book {counted(chosen.patients, 'patient')} a day, at the times in the template. Each "
+            f"waits {self._wait(chosen):.1f} minutes of a {chosen.time_in_system:.1f}-minute stay "
+            f"on average, and work runs past closing on {chosen.overtime_risk:.1%} of days."
         )
-        if most.patients > chosen.patients and self.chosen is None:
-            text += " With more, waiting climbs quickly."
+        if today := self.today:
+            text += (
+                f" Today's template books {today.patients}, who wait {self._wait(today):.1f} "
+                f"minutes{self._beside(today)}, and runs past closing on "
+                f"{today.overtime_risk:.1%} of days."
+            )
         if most.patients > chosen.patients:
+            text += " With more patients, waiting climbs quickly." * (self.chosen is None)
             text += (
                 f" The fullest day found has {most.patients} patients, who wait "
-                f"{self._wait(most):.1f} minutes; its bottleneck is the {most.bottleneck}."
+                f"{self._wait(most):.1f} minutes; the {most.bottleneck} is then the busiest."
             )
         else:
             text += " No fuller day was found." * (len(self.front) > 1)
-            text += f" The bottleneck is the {most.bottleneck}."
-        waits = {point.patients: self._wait(point) for point in self.front}
-
-        def beside(one: Score) -> str:
-            own = f"; with the search's, {waits[one.patients]:.1f}" if one.patients in waits else ""
-            return f"{one.patients} patients wait {self._wait(one):.1f} minutes{own}."
-
+            text += f" The {most.bottleneck} is the busiest."
         if self.even_spacing:
-            fullest = "the fullest " * (len(self.front) > 1)
+            even = self.even_spacing[-1]
             text += (
-                f" With {fullest or 'an '}evenly spaced template, {beside(self.even_spacing[-1])}"
-            )
-        if self.today:
-            text += (
-                f" With today's, on which {self.today.overtime_risk:.1%} of days run over, "
-                f"{beside(self.today)}"
+                f" Spacing appointments evenly, which needs no search, fits "
+                f"{'at most ' * (len(self.front) > 1)}{counted(even.patients, 'patient')}, "
+                "who wait "
+                f"{self._wait(even):.1f} minutes{self._beside(even)}."
             )
         return text
+
+    def _beside(self, other: Score) -> str:
+        same = [point for point in self.front if point.patients == other.patients]
+        return f" (against {self._wait(same[0]):.1f} at the times found here)" if same else ""
 
     def choose(
         self, *, max_minutes: float | None = None, patients: int | None = None
@@ -151,6 +154,9 @@ class Front(Result):
         worst = minutes or 2 * sum(kind.share * kind.minutes for kind in self.clinic.types)
         points = [(-point.patients, point.time_in_system) for point in self.front]
         return float(moocore.hypervolume(np.array(points, float), ref=[0, worst]))
+
+    def _headings(self) -> Headings:
+        return TEMPLATES
 
     def to_frame(self) -> pd.DataFrame:
         """One row per template."""

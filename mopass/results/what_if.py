@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from cliniccore.clinic import Clinic
+from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
+from cliniccore.wording import in_place_of
 from mopass.results import plots
+from mopass.results.headings import TEMPLATES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,9 +53,14 @@ class WhatIf(Result):
                 f"No single addition was found to fit more than today's {today.patients} patients."
             )
         return (
-            f"The bottleneck is the {today.bottleneck}, at {today.patients} patients a day. The "
-            f"best single addition, {best.change}, gives {best.patients}."
+            f"Of the single additions, {best.change} does the most: {best.patients} patients a day "
+            f"then fit, in place of {today.patients}. On those fullest days they stay "
+            f"{in_place_of(best.time_in_system, today.time_in_system, '.1f', ' minutes')}. Today "
+            f"the {today.bottleneck} is the busiest."
         )
+
+    def _headings(self) -> Headings:
+        return TEMPLATES
 
     def to_frame(self) -> pd.DataFrame:
         return as_table(self.options)

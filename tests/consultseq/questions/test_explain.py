@@ -15,6 +15,5 @@ def test_a_departure_is_described():
     found = consultseq.explain(HOSPITAL, "TY + 9*eq(TY, 0)*gt(UA, 0)", sessions=40)
     assert found.order == "scheduled>walk-in>return"
     assert (
-        "scheduled one, mostly when the minutes until the scheduled patient is due"
-        in found.summary()
+        "booked patient, mostly when the minutes until the booked patient is due" in found.summary()
     )

@@ -1,0 +1,87 @@
+"""One simulated day: a timeline of its patients, its queues, and a player that runs through it."""
+
+import json
+from collections import defaultdict
+from itertools import accumulate, cycle
+
+import pandas as pd
+
+from cliniccore import plotting
+from cliniccore.clock import clock_of_day
+from cliniccore.sim import Day, Visit
+from clinicopt.reports.page import Section
+from clinicopt.reports.timelines import GREY, Bar, Timeline
+
+MOST_PATIENTS = 600
+_WAITING, _BOOKED = " waiting", " appointment time"  # with a space, as no step's name has
+_ABOUT = "Days differ, so this one shows how queues form, and not how long they usually are."
+
+
+def simulated_day(day: Day, heading: str = "One simulated day") -> list[Section]:
+    """There is no section for a day on which nobody came."""
+    visits = sorted(day.visits, key=lambda visit: visit.joined)
+    patients = [*dict.fromkeys(visit.patient for visit in visits)]
+    if not patients:
+        return []
+    section = Section(heading, [_ABOUT])
+    if len(patients) > MOST_PATIENTS:
+        section.text(f"With over {MOST_PATIENTS} patients, it is too big to draw.")
+    else:
+        timeline, zero = _timeline(day, visits), day.opening or 0
+        steps = [
+            [v.patient, _place(v), *(round(zero + t, 2) for t in (v.joined, v.start, v.end))]
+            for v in visits
+        ]
+        run = {"start": timeline.start, "end": timeline.end, "clock": timeline.clock}
+        section.add("player", (json.dumps(run | {"steps": steps}), timeline))
+    return [section.table(_longest_queues(day, visits))]
+
+
+def _place(visit: Visit) -> str:
+    return visit.station or visit.step
+
+
+def _when(day: Day, minutes: float) -> str:
+    return (
+        f"minute {minutes:.0f}"
+        if day.opening is None
+        else clock_of_day(round(day.opening + minutes))
+    )
+
+
+def _timeline(day: Day, visits: list[Visit]) -> Timeline:
+    zero, lanes = day.opening or 0, defaultdict[str, list[Bar]](list)
+    for v in visits:
+        where = f"{v.step} ({v.station})" if v.station else v.step
+        if v.start > v.joined:
+            tip = f"{v.patient} waits {v.start - v.joined:.0f} minutes for {where}"
+            lanes[v.patient].append(Bar(zero + v.joined, zero + v.start, _WAITING, tip))
+        tip = f"{v.patient}: {where}, {_when(day, v.start)} to {_when(day, v.end)}"
+        lanes[v.patient] += [Bar(zero + v.start, zero + v.end, v.step, tip)] * (v.end > v.start)
+    for patient, time in {v.patient: v.appointment for v in visits}.items():
+        if time is not None:
+            tip = f"{patient} is booked for {_when(day, time)}"
+            lanes[patient].append(Bar(zero + time, zero + time, _BOOKED, tip))
+    steps = dict(zip(dict.fromkeys(v.step for v in visits), cycle(plotting.PALETTE[:-1])))
+    times = [zero + t for v in visits for t in (v.joined, v.end, v.appointment or 0)]
+    return Timeline(
+        "A row for each patient, in order of arrival.",
+        [*lanes.items()],
+        min(times),
+        max(times),
+        {_WAITING: GREY, **steps, _BOOKED: "#000"},
+        clock=day.opening is not None,
+    )
+
+
+def _longest_queues(day: Day, visits: list[Visit]) -> pd.DataFrame:
+    changes = defaultdict[str, list[tuple[float, int]]](list)
+    for visit in visits:
+        if visit.start > visit.joined:
+            changes[_place(visit)] += [(visit.joined, 1), (visit.start, -1)]
+    rows = []
+    for place, own in changes.items():
+        times, steps = zip(*sorted(own), strict=True)
+        lengths = [*accumulate(steps)]
+        rows.append((place, max(lengths), _when(day, times[lengths.index(max(lengths))])))
+    return pd.DataFrame(rows, columns=["Queue for", "Most patients waiting", "First at"])
