@@ -42,6 +42,7 @@ nav:
       - Reference: mopass/reference.md
   - Shared:
       - Files and errors: files.md
+      - Reports and workbooks: reports.md
       - Logs of past visits: logs.md
       - Simulation: simulation.md
       - Studies: studies.md

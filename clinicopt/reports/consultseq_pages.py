@@ -30,6 +30,7 @@ def page_for(result: Any) -> Page:
         about = "A choice counts only if patients of at least two kinds were waiting."
         orders = result.to_frame().rename(columns={"order": "name"})
         section = Section("The rule beside each fixed order", [about]).table(_in_words(orders))
+        section.picture("The same, as a picture.", result.plot, 3)
         return Page("What a calling rule does", result, [section])
     if isinstance(result, consultseq.DisplayCosts):
         first = result.comparisons[0]

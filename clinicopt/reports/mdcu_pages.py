@@ -1,5 +1,6 @@
 """The reports on an infusion unit."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -66,7 +67,10 @@ def _bookings(plan: mdcu.Plan) -> list[Section]:
         sections.append(Section("Still to book", [_LATER]).table(later))
     if plan.appointments:
         names = [nurse_name(plan.unit, n) for n in range(1, plan.unit.nurses + 1)]
-        sections.append(Section("The nurses' workload").table(plan.workload().assign(nurse=names)))
+        work = Section("The nurses' workload").table(plan.workload().assign(nurse=names))
+        [(fullest, _)] = Counter(a.day for a in plan.appointments).most_common(1)
+        drawn = partial(plan.plot, "occupancy", day=fullest)
+        sections.append(work.picture("Places and nurses in use, on the fullest day.", drawn, 2.8))
     return sections
 
 
@@ -151,6 +155,9 @@ def _template(template: mdcu.DayTemplate) -> Page:
         Section("The template", [about]).table(starts),
         Section("The mix of lengths").table(tables["Classes"]),
         *day_by_day(template.plan, listed=False),
+        Section("How busy it is").picture(
+            "Places and nurses in use.", partial(template.plan.plot, "occupancy"), 2.8
+        ),
     ]
     assumed = _assumed(template.plan.unit, _AS_LISTED)
     return Page("Day template", template, sections, assumed, [how(_CHECKED)])

@@ -2,9 +2,12 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate, cycle
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from cliniccore import plotting
 from cliniccore.clock import clock_of_day
@@ -12,7 +15,8 @@ from cliniccore.sim import Day, Visit
 from clinicopt.reports.page import Section
 from clinicopt.reports.timelines import GREY, Bar, Timeline
 
-MOST_PATIENTS = 600
+Queues = dict[str, tuple[Sequence[float], list[int]]]  # by place: times, and the length from each
+MOST_PATIENTS, _MOST_QUEUES = 600, 4
 _WAITING, _BOOKED = " waiting", " appointment time"  # with a space, as no step's name has
 _ABOUT = "Days differ, so this one shows how queues form, and not how long they usually are."
 
@@ -34,7 +38,17 @@ def simulated_day(day: Day, heading: str = "One simulated day") -> list[Section]
         ]
         run = {"start": timeline.start, "end": timeline.end, "clock": timeline.clock}
         section.add("player", (json.dumps(run | {"steps": steps}), timeline))
-    return [section.table(_longest_queues(day, visits))]
+    queues = _queues(visits)
+    section.picture("The longest queues through that day.", partial(_draw_queues, day, queues), 3)
+    longest = (
+        (place, max(lengths), _when(day, times[lengths.index(max(lengths))]))
+        for place, (times, lengths) in queues.items()
+    )
+    return [
+        section.table(
+            pd.DataFrame(longest, columns=["Queue for", "Most patients waiting", "First at"])
+        )
+    ]
 
 
 def _place(visit: Visit) -> str:
@@ -74,14 +88,31 @@ def _timeline(day: Day, visits: list[Visit]) -> Timeline:
     )
 
 
-def _longest_queues(day: Day, visits: list[Visit]) -> pd.DataFrame:
-    changes = defaultdict[str, list[tuple[float, int]]](list)
+def _queues(visits: list[Visit]) -> Queues:
+    """The longest first."""
+    changes, queues = defaultdict[str, list[tuple[float, int]]](list), {}
     for visit in visits:
         if visit.start > visit.joined:
             changes[_place(visit)] += [(visit.joined, 1), (visit.start, -1)]
-    rows = []
     for place, own in changes.items():
         times, steps = zip(*sorted(own), strict=True)
-        lengths = [*accumulate(steps)]
-        rows.append((place, max(lengths), _when(day, times[lengths.index(max(lengths))])))
-    return pd.DataFrame(rows, columns=["Queue for", "Most patients waiting", "First at"])
+        queues[place] = times, [*accumulate(steps)]
+    return dict(sorted(queues.items(), key=lambda pair: -max(pair[1][1])))
+
+
+def _draw_queues(day: Day, queues: Queues, ax: Axes) -> None:
+    ax, zero = plotting.axes(ax), day.opening or 0
+    for (place, (times, lengths)), colour in zip(
+        queues.items(), plotting.PALETTE[:_MOST_QUEUES], strict=False
+    ):
+        edges = [zero + time for time in times]
+        ax.stairs(lengths[:-1], edges, color=colour, linewidth=1.5, label=plotting.label(place))
+    ax.set(ylabel="Patients waiting", ylim=(0, max(ax.get_ylim()[1], 1)))
+    ax.locator_params(axis="y", integer=True)
+    first, last = min(v.joined for v in day.visits), max(v.end for v in day.visits)
+    if day.opening is None:
+        ax.set_xlabel("Minutes from opening")
+    else:
+        plotting.clock_axis(ax, zero + min(first, 0), zero + last + 1)
+    if queues:
+        plotting.legend_below(ax)

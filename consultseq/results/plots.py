@@ -59,6 +59,8 @@ def by_display(table: pd.DataFrame, ax: Axes | None) -> Axes:
 
 def agreement(table: pd.DataFrame, ax: Axes | None) -> Axes:
     ax, table = plotting.axes(ax), table[::-1]
-    ax.barh(table["order"].tolist(), 100 * table["agreement_share"], color=plotting.BLUE)
+    ax.barh(
+        [*map(wording.titled, table["order"])], 100 * table["agreement_share"], color=plotting.BLUE
+    )
     ax.set(xlim=(0, 100), xlabel="Decisions that agree with the fixed order, %")
     return ax

@@ -73,7 +73,7 @@ def due_first(instance: Instance, run: Run, allow_missed: bool) -> Solution:
 
 
 def booked_in_turn(instance: Instance) -> InTurn:
-    booked = {booking.patient for booking in fifo(instance, skip=True)}
+    booked = {b.patient for b in fifo(instance, skip=True)} if instance.needs else set()
     missed = sum(need.due and p not in booked for p, need in enumerate(instance.needs))
     return InTurn(len(booked), missed)
 

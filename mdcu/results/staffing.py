@@ -36,7 +36,12 @@ class Staffing(Result):
     def summary(self) -> str:
         settled = (self.nurses_bound, self.beds_bound) == (self.nurses, self.beds)
         unit, more_beds = self.unit, self.beds > self.unit.beds
-        text = f"To book everyone on the list, have {counted(self.nurses, 'nurse')}"
+        text = (
+            "To book everyone on the list"
+            if settled
+            else "Not settled, but to be sure of booking everyone"
+        )
+        text += f", have {counted(self.nurses, 'nurse')}"
         text += f" and {counted(self.beds, 'bed')}" * more_beds
         text += (
             f". Today there {'is' if unit.nurses == 1 else 'are'} {counted(unit.nurses, 'nurse')}"
@@ -49,9 +54,7 @@ class Staffing(Result):
             text += " It cannot be done with fewer nurses."
         elif self.nurses_bound > 1:
             text += f" It takes at least {self.nurses_bound} nurses."
-        return text + " Not settled: a longer time_limit may find that less will do." * (
-            not settled
-        )
+        return text + " A longer time_limit may find that less will do." * (not settled)
 
     def _headings(self) -> Headings:
         return PLAN

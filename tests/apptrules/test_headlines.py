@@ -37,7 +37,8 @@ def test_a_long_session_is_described_by_its_spacing():
 
 def test_a_comparison_describes_its_winner():
     said = apptrules.compare(CLINIC, ["MBFI", "IBFI"], sessions=100).summary()
-    assert said.startswith("The best of the 2 schedules is equal intervals (IBFI).")
+    assert said.startswith("Book patients at ")
+    assert "best of the 2 schedules: equal intervals (IBFI). Compared with two patients" in said
     assert "The next best is two patients at a time (MBFI)." in said
 
 

@@ -35,7 +35,7 @@ def test_each_command_gives_its_keys_and_files(cli, words, keys):
     ran = cli("apptrules", *words.split(), *OUTPUTS)
     assert ran.code == 0
     assert keys <= ran.json.keys()
-    assert "data:image/png" in Path("out.html").read_text()
+    assert "data:image/svg+xml" in Path("out.html").read_text()
     assert Path("out.xlsx").exists()
 
 

@@ -166,7 +166,7 @@ def test_a_calling_rule_is_found_at_any_station_and_the_clinic_then_calls_by_it(
     clinic = clinic_of(types=[walking("short", 2), walking("long", 11)], resources=pools(nurse=1))
     found = consultseq.compare(clinic, station="nurse", sessions=2000)
     assert found.name == "shortest step first"
-    assert "Waiting rises for long" in found.summary()
+    assert "It rises for long patients" in found.summary()
     assert clinicopt.simulate(found.clinic, sessions=2000).wait.mean == pytest.approx(found.cost)
     # With a weight of 10 the longer visits cost more for each minute, and go first.
     few = consultseq.EvolutionSettings(population=10, generations=2)
@@ -273,3 +273,10 @@ def test_no_rule_undoes_triage_unless_the_types_are_priced():
     assert clinicopt.simulate(kept.clinic, sessions=1000).wait.mean == pytest.approx(kept.cost)
     free = consultseq.compare(clinic, weights={"urgent": 1}, sessions=1000)
     assert free.rules[0].waits["urgent"].change.mean > 0.5
+
+
+def test_a_template_that_breaks_the_limit_on_overtime_is_not_advised(tmp_path):
+    clinicopt.write_example("eye-clinic", tmp_path)
+    late = apptrules.lay_out(tmp_path / "clinic.toml", sessions=500)
+    assert late.scenarios[-1].overtime_risk.mean > 0.5
+    assert late.summary().startswith("Too many days run past closing if you book 47 patients")

@@ -29,4 +29,7 @@ def test_a_users_text_stays_text_and_every_result_reads_alike(maker, tmp_path):
         result.write(book)
         sheets = openpyxl.load_workbook(book)
         assert "f" not in {cell.data_type for sheet in sheets for row in sheet for cell in row}
+        about = [row[0].value for row in sheets.worksheets[-1]]
+        if any("wait_p90" in table for table in result.tables().values()):
+            assert any(line.startswith("wait_p90: Long wait (minutes). Nine") for line in about)
     assert named

@@ -25,7 +25,7 @@ def test_solve_writes_json_a_table_and_a_report(cli):
     assert "rounded up" in ran.err
     page = Path("plan.html").read_text()
     assert "&lt;script&gt;" in page
-    assert "<script" not in page
+    assert page.count("<script") == 1  # the page's own
     assert "http:" not in page
     assert cli("mdcu", "check", "unit.toml", "waitlist.csv", "plan.xlsx").code == 0
 

@@ -26,7 +26,7 @@ CLINIC = apptrules.Clinic(patients=3, session_minutes=60, service=20)
 def test_a_result_never_hides_its_notices():
     plan = mdcu.solve(UNIT, [mdcu.Patient("<b>$a$", 33)])
     for shown in (str(plan), repr(plan), plan._repr_html_()):
-        assert "1 of 1 patient booked" in shown
+        assert "Book 1 of 1 patient" in shown
         assert "Note: Durations were rounded up" in shown
     assert ("<b>" not in plan._repr_html_(), "<td>08:" in plan._repr_html_()) == (True, True)
 

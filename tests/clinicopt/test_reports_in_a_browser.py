@@ -169,4 +169,4 @@ def test_playing_a_day_shows_its_queue_form_and_clear(opened):
     page.get_by_role("button", name="Play").click()
     page.locator("output", has_not_text="09:05").wait_for()
     page.get_by_role("button", name="Pause").click()
-    assert shown(page, ".player + .table td") == [QUOTED, "2", "09:02"]
+    assert shown(page, ".table td")[:3] == [QUOTED, "2", "09:02"]

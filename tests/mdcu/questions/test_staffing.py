@@ -66,6 +66,6 @@ def test_with_no_time_at_all_more_nurses_book_no_fewer_than_the_plan_in_hand(ros
 
 def test_an_unproven_staffing_leads_with_not_settled():
     found = mdcu.least_staffing(UNIT, [Patient(str(k), 0, 60, 0) for k in range(9)])
-    assert found.summary().startswith("The list is cleared by 5 nurses")
+    assert found.summary().startswith("To book everyone on the list, have 5 nurses")
     for doubt in ({"nurses_bound": 4}, {"beds_bound": 4}):
         assert found.model_copy(update=doubt).summary().startswith("Not settled")

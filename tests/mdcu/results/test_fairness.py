@@ -20,4 +20,4 @@ def test_fairness_says_what_it_cost():
     plan = mdcu.solve(unit, patients, keep_capacity=0.5)
     assert [a.patient for a in plan.appointments] == ["old"]
     assert plan.fairness == mdcu.Fairness("deferral", 2, 1, 28.5 / 29, 0.5, 31)
-    assert "cost 1 patient:" in plan.summary()
+    assert "ignores how long they have waited books 1 more patient, 2 in all." in plan.summary()

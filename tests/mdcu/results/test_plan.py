@@ -48,3 +48,13 @@ def test_plots_show_the_plan(plan):
         ]
     assert plan.plot("occupancy").patches[0].get_data().values.sum() == 200
     assert [bar.get_height() for bar in plan.plot("denials").containers[1]] == [2, 0]
+
+
+def test_a_plan_is_set_beside_booking_each_patient_in_turn():
+    # One bed for an hour. The first on the list fills it, and so keeps out two, of whom one is due.
+    unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    listed = [mdcu.Patient("long", 50), mdcu.Patient("a", 20), mdcu.Patient("b", 20, due=1)]
+    assert mdcu.solve(unit, listed).summary() == (
+        "Book 2 of 3 patients over 1 day; 1 is left out. Giving each patient in turn the earliest "
+        "free time books 1 fewer, and misses 1 due date. No plan can book more."
+    )
