@@ -54,3 +54,17 @@ def test_a_version_1_study_of_one_of_our_own_functions_resumes(tmp_path):
     assert (resumed.equals(stored), stored["error"].isna().all()) == (True, True)
     with pytest.raises(mdcu.InputError, match="differ in their run"):
         clinicopt.run_study({"clinic": clinic}, methods, 1, folder, run=apptrules.evolve)
+
+
+def test_a_version_1_study_resumes_when_a_column_of_its_list_has_since_been_given_a_meaning(
+    tmp_path,
+):
+    folder = shutil.copytree(FOLDER / "study.v1", tmp_path / "study")
+    unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
+    stored, listed = clinicopt.read_study(folder), [mdcu.Patient("a", 30, acuity=3)]
+    assert clinicopt.run_study({"unit": (unit, listed)}, ["fifo"], 1, folder).equals(stored)
+
+    heeded, folder = unit.replace(acuity_per_nurse=4), tmp_path / "new"
+    clinicopt.run_study({"unit": (heeded, [mdcu.Patient("a", 30)])}, ["fifo"], 1, folder)
+    with pytest.raises(mdcu.InputError, match="differ in their problem"):
+        clinicopt.run_study({"unit": (heeded, listed)}, ["fifo"], 1, folder)

@@ -17,7 +17,8 @@ _EXCEL_ROWS, _LONGEST_TITLE, _MOST_BREAKS = 1_048_576, 31, 1_000
 # In characters: the widest column before its text wraps, and the widest table on an upright page.
 _WIDEST, _UPRIGHT, _SUMMARY_WIDTH = 60, 95, 80
 _TYPEFACE = "Calibri"  # as the other cells have it
-_ROWS_MEASURED, _LINE_HEIGHT = 500, 15
+_WRAPPED, _WIDEST_HEADING = 52, 14  # a wrapped line, and a heading before it wraps
+_ROWS_MEASURED, _LINE_HEIGHT, _TALLEST = 500, 15, 400
 
 
 class Page(NamedTuple):
@@ -92,11 +93,12 @@ def _put_table(sheet: Any, top: int, frame: pd.DataFrame) -> None:
 
     (header, *rows), wrapped = rows_of(frame), Alignment(wrap_text=True, vertical="top")
     indented = Alignment(horizontal="right", indent=1)
+    _make_room(sheet, top, (max(map(len, header), default=1) - 1) // _WIDEST_HEADING + 1)
     for k, name in enumerate(header):
         estimated = name.endswith("half_width") or f"{name}_half_width" in header
         form, head = number_format(name, frame.iloc[:, k], estimated), _put(sheet, top, k + 1, name)
         head.font, head.border = Font(_TYPEFACE, bold=True, size=11), Border(bottom=Side("thin"))
-        head.alignment = Alignment(horizontal="left")
+        head.alignment = Alignment(horizontal="left", wrap_text=True)
         for number, row in enumerate(rows, start=top + 1):
             cell = _put(sheet, number, k + 1, row[k])
             if form != "General":
@@ -105,6 +107,15 @@ def _put_table(sheet: Any, top: int, frame: pd.DataFrame) -> None:
                 cell.alignment = indented  # or it would run into the text beside it
             elif len(str(row[k])) > _WIDEST:
                 cell.alignment = wrapped
+    # LibreOffice does not make room for wrapped text by itself.
+    for number, row in enumerate(rows, start=top + 1):
+        longest = max((len(value) for value in row if isinstance(value, str)), default=0)
+        if longest > _WIDEST:
+            _make_room(sheet, number, longest // _WRAPPED + 1)
+
+
+def _make_room(sheet: Any, row: int, lines: int) -> None:
+    sheet.row_dimensions[row].height = min(_LINE_HEIGHT * lines, _TALLEST)
 
 
 def _fit_columns(sheet: Any, frames: Sequence[pd.DataFrame], beside_heading: int) -> None:
@@ -116,7 +127,9 @@ def _fit_columns(sheet: Any, frames: Sequence[pd.DataFrame], beside_heading: int
     widths: dict[int, int] = {}
     for frame in frames:
         for k, (name, *cells) in enumerate(zip(*rows_of(frame.head(_ROWS_MEASURED)), strict=True)):
-            widest = max(len(name) + beside_heading, *map(size, [0, *cells])) + 3
+            widest = (
+                max(min(len(name), _WIDEST_HEADING) + beside_heading, *map(size, [0, *cells])) + 3
+            )
             widths[k + 1] = max(widths.get(k + 1, 0), min(widest, _WIDEST))
     for column, width in widths.items():
         sheet.column_dimensions[get_column_letter(column)].width = width
@@ -127,6 +140,7 @@ def _add_table(sheet: Any, frame: pd.DataFrame) -> None:
     _put_table(sheet, 1, frame)
     _fit_columns(sheet, [frame], beside_heading=2)  # for the filter's button
     sheet.freeze_panes, sheet.print_title_rows, sheet.print_options.gridLines = "A2", "1:1", True
+    sheet.oddHeader.left.text, sheet.oddHeader.left.size = "&A", 14  # such as whose list it is
     if len(frame.columns):
         sheet.auto_filter.ref = sheet.dimensions
 
@@ -157,4 +171,4 @@ def _add_summary(sheet: Any, summary: Sequence[str], guide: Sequence[str]) -> No
         cell.alignment = Alignment(wrap_text=True, vertical="top")
         cell.font = Font(_TYPEFACE, bold=row in (1, len(summary) + 1), size=11)
         lines = len(text) // _SUMMARY_WIDTH + (1 if in_guide else 2)
-        sheet.row_dimensions[row].height = min(_LINE_HEIGHT * lines, 400)
+        _make_room(sheet, row, lines)

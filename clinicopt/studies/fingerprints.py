@@ -26,6 +26,16 @@ _OURS = ("clinicopt", "cliniccore", "mdcu", "apptrules", "consultseq", "mopass")
 _TABLES_AND_SETTINGS = (".csv", ".xlsx", ".xls", ".ods", ".toml", ".tsv")
 # What is said of a waiting list, or copied from it, changes no plan, and varies between releases.
 _REMARKS = {"Waitlist": "notices", "Patient": "details"}
+# A patient's field is only a label, unless the unit has this setting. Format 1 may have it as a detail.
+_SETTING_FOR = {
+    **dict.fromkeys(("regimen", "cycles", "visits_given"), "regimens"),
+    **dict.fromkeys(("mix_minutes", "mix_ahead", "shelf_minutes"), "pharmacy"),
+    "blood_minutes": "blood_tests",
+    "consult_minutes": "oncologists",
+    "acuity": "acuity_per_nurse",
+    "check_every_minutes": "check_minutes",
+    "named_nurse": "named_nurses",
+}
 
 
 def digest(data: Any) -> str:
@@ -74,6 +84,24 @@ def described(value: Any, depth: int = 0) -> Any:
         f"a {type(value).__name__} cannot be stored as a study's setting. Use clinicopt's own "
         "classes, dataclasses, tables, files or plain data."
     )
+
+
+def without_labels(problem: Any) -> Any:
+    """A described unit and its list, less the patients' fields that this unit does not look at."""
+    unit = problem[0] if isinstance(problem, list) and problem else None
+    if not isinstance(unit, dict) or not isinstance(unit.get("Unit"), dict):
+        return problem
+    labels = {name for name, setting in _SETTING_FOR.items() if setting not in unit["Unit"]}
+
+    def pruned(part: Any, is_patient: bool = False) -> Any:
+        if isinstance(part, list):
+            return [*map(pruned, part)]
+        if not isinstance(part, dict):
+            return part
+        kept = (key for key in part if not (is_patient and key in labels))
+        return {key: pruned(part[key], key == "Patient") for key in kept}
+
+    return pruned(problem)
 
 
 def same_answers(asked: Any, stored: Any, remark: str | None = None) -> bool:

@@ -13,7 +13,7 @@ from cliniccore.errors import InputError, shown
 from cliniccore.files import FilePath, make_folder, read_text, write_text
 from cliniccore.results import MAX_RESULT_MB
 from cliniccore.settings import describe
-from clinicopt.studies.fingerprints import digest, same_answers
+from clinicopt.studies.fingerprints import digest, same_answers, without_labels
 
 FORMAT_VERSION = 1
 COLUMNS = ("problem", "method", "seed", "run_seconds", "error")
@@ -55,7 +55,7 @@ class Store:
         """Whether the problem that is stored under this digest would give the same answers."""
         with suppress(InputError, ValueError, RecursionError):
             text = read_text(self.folder / "problems" / f"{Path(stored).name}.json", MAX_RESULT_MB)
-            return same_answers(description, json.loads(text))
+            return same_answers(without_labels(description), without_labels(json.loads(text)))
         return False
 
     def keep(self, run: Record) -> None:

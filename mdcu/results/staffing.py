@@ -8,6 +8,7 @@ import pandas as pd
 
 from cliniccore.headings import Headings
 from cliniccore.results import Result
+from cliniccore.tables.workbook import Page
 from cliniccore.wording import counted
 from mdcu.problem.unit import Unit
 from mdcu.results.headings import PLAN
@@ -73,6 +74,9 @@ class Staffing(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"Staffing": self.to_frame()} | self.plan.tables()
+
+    def _pages(self) -> dict[str, list[Page]]:
+        return self.plan._pages()
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """The occupancy on the first day of the plan that clears the list."""
