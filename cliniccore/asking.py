@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from os import PathLike
 from typing import Any, TypeVar, cast
 
@@ -26,10 +27,13 @@ def question(**readers: Callable[[Any], Any]) -> Callable[[F], F]:
                     given[k] = _read(given[k], readers[name])
                 elif name in options:
                     options[name] = _read(options[name], readers[name])
-            if options.get("progress") is not True:
+            wanted = options.pop("progress", None)
+            with progress_bar() if wanted is True else nullcontext(wanted or None) as progress:
+                if "progress" in signature.parameters:
+                    options["progress"] = progress
+                elif progress:  # it cannot tell how far it has got
+                    progress(0, "working")
                 return function(*given, **options)
-            with progress_bar() as bar:
-                return function(*given, **options | {"progress": bar})
 
         return cast(F, ask)
 

@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clinic.clinic import refuse_doubts
 from cliniccore.clock import parse_clock
@@ -29,6 +30,7 @@ from clinicopt.clinics import as_clinic
 _HELD_OUT, _LEAST_HELD_OUT, _MOST_CHECKED, _LEAST_DAYS = 0.25, 2, 60, 8
 
 
+@question()
 def learn(
     log: Source,
     clinic: FilePath | None = None,
@@ -104,6 +106,7 @@ def learn(
     return result
 
 
+@question()
 def validate(
     clinic: Any,
     log: Source,

@@ -7,6 +7,7 @@ from typing import Any
 
 from apptrules.results.fit import Fit
 from apptrules.results.fit_of_log import fit_of
+from cliniccore.asking import question
 from cliniccore.errors import InputError
 from cliniccore.files import FilePath, check_writable
 from cliniccore.logs import LogOptions, read_log, write_flagged
@@ -14,6 +15,7 @@ from cliniccore.tables import Source
 from cliniccore.tables.writer import SUFFIXES
 
 
+@question()
 def fit(
     log: Source,
     duration_column: str | None = None,

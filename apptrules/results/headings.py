@@ -7,7 +7,8 @@ SCHEDULES: Headings = {
     "name": Heading("Schedule"),
     "cost": Heading(
         "Cost",
-        "Minutes of waiting, idle time and overtime, each at your price, added up. Less is better.",
+        "Minutes of waiting, idle time and overtime, each at its price, added up; by default for "
+        "each patient seen. Less is better.",
     ),
     "saving": Heading("Cost saved", "Beside the schedule that shows 0, on the same patients."),
     "mean_wait": Heading("Mean wait (minutes)"),

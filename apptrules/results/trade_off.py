@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from apptrules.engine.score import Score
 from apptrules.problem.clinic import Clinic
-from apptrules.results import plots
+from apptrules.results import plots, wording
 from apptrules.results.evaluation import scores_frame
 from apptrules.results.headings import SCHEDULES
 from cliniccore.headings import Headings
@@ -31,13 +31,16 @@ class TradeOff(Result):
 
     def summary(self) -> str:
         first, last = self.points[0], self.points[-1]
-        idle = in_place_of(last.total_idle, first.total_idle, ".0f", " minutes")
+        own = min(self.points, key=lambda point: point.cost)
+        idle = in_place_of(last.total_idle, own.total_idle, ".0f", " minutes")
         return (
-            f"Appointment times can put the mean wait anywhere from {last.mean_wait:.1f} to "
-            f"{first.mean_wait:.1f} minutes, and the doctor pays for the shorter. At that end the "
+            f"{wording.booking(own, self.clinic)} Those times suit the prices that are set, and "
+            f"patients then wait {own.mean_wait:.1f} minutes on average. Other times give anything "
+            f"from {first.mean_wait:.1f} down to {last.mean_wait:.1f} minutes. For that shortest "
+            "wait, the "
             f"doctor is idle for {idle} a session, and works past closing for "
-            f"{in_place_of(last.overtime, first.overtime, '.0f')}. Of all sessions, "
-            f"{in_place_of(last.overtime_risk, first.overtime_risk, '.0%')} run late."
+            f"{in_place_of(last.overtime, own.overtime, '.0f')}. Of all sessions, "
+            f"{in_place_of(last.overtime_risk, own.overtime_risk, '.0%')} run late."
         )
 
     def _headings(self) -> Headings:

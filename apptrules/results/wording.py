@@ -31,7 +31,7 @@ _SYMBOLS = {
     "PW": "the walk-in rate",
     "CR": "the price of idle time over ten times that of waiting",
 }
-COST = "The cost, which adds up waiting, idle time and overtime at your prices,"
+COST = "The cost, which adds up waiting, idle time and overtime at a price for each,"
 
 
 def named(score: Score) -> str:

@@ -96,7 +96,8 @@ class Comparison(Result):
 
     def summary(self) -> str:
         first, *others = self.scenarios
-        return " ".join(f"With {one.name}, {changes_in_words(first, one)}" for one in others)
+        ranked = sorted(others, key=lambda one: one.change["wait"].mean)
+        return " ".join(f"With {one.name}, {changes_in_words(first, one)}" for one in ranked)
 
     def _headings(self) -> Headings:
         return FIGURES

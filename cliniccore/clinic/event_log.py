@@ -1,6 +1,7 @@
 """Simulated days as an event log, and one of them as a timeline."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -104,13 +105,17 @@ def _visits(records: Records) -> Iterator[sim.Visit]:
     steps = [step.name for kind in clinic.types for step in kind.steps]
     physicians = clinic.names_of(PHYSICIAN)
     stations = [physicians[p.number - 1] if p.number else p.resource for p in model.places]
-    labels, used = {}, dict.fromkeys([None, *range(len(clinic.types))], 0)
-    for patient in np.flatnonzero(
-        ~np.isnan(records.days.arrived[0]) | ~np.isnan(records.appointment)
+    labels, used = {}, Counter[str]()
+    named = sum(bool(clinic.walk_ins_of(kind)) for kind in clinic.types) > 1
+    here = np.flatnonzero(~np.isnan(records.days.arrived[0]) | ~np.isnan(records.appointment))
+    walked_in = np.isnan(records.appointment)
+    for patient in sorted(
+        here, key=lambda k: records.days.arrived[0, k] if walked_in[k] else -np.inf
     ):
-        kind = None if np.isnan(records.appointment[patient]) else records.kind[patient]
-        used[kind] += 1
-        labels[patient] = f"{'walk-in' if kind is None else clinic.types[kind].name} {used[kind]}"
+        name = clinic.types[records.kind[patient]].name
+        name = f"{name} " * named + "walk-in" if walked_in[patient] else name
+        used[name] += 1
+        labels[patient] = f"{name} {used[name]}"
     times = np.column_stack(
         [records.appointment[records.patient], records.joined, records.start, records.end]
     )

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 _EXCEL_ROWS, _LONGEST_TITLE, _MOST_BREAKS = 1_048_576, 31, 1_000
 # In characters: the widest column before its text wraps, and the widest table on an upright page.
 _WIDEST, _UPRIGHT, _SUMMARY_WIDTH = 60, 95, 80
+_UPRIGHT_LIST = 115  # a day's list is worth smaller print, if it then fits on one page
+_FILTER_BUTTON = 2
 _TYPEFACE = "Calibri"  # as the other cells have it
 _WRAPPED, _WIDEST_HEADING = 52, 14  # a wrapped line, and a heading before it wraps
 _ROWS_MEASURED, _LINE_HEIGHT, _TALLEST = 500, 15, 400
@@ -118,7 +120,9 @@ def _make_room(sheet: Any, row: int, lines: int) -> None:
     sheet.row_dimensions[row].height = min(_LINE_HEIGHT * lines, _TALLEST)
 
 
-def _fit_columns(sheet: Any, frames: Sequence[pd.DataFrame], beside_heading: int) -> None:
+def _fit_columns(
+    sheet: Any, frames: Sequence[pd.DataFrame], beside_heading: int, upright: int
+) -> None:
     from openpyxl.utils import get_column_letter
 
     def size(value: Any) -> int:
@@ -133,12 +137,12 @@ def _fit_columns(sheet: Any, frames: Sequence[pd.DataFrame], beside_heading: int
             widths[k + 1] = max(widths.get(k + 1, 0), min(widest, _WIDEST))
     for column, width in widths.items():
         sheet.column_dimensions[get_column_letter(column)].width = width
-    sheet.page_setup.orientation = "landscape" if sum(widths.values()) > _UPRIGHT else "portrait"
+    sheet.page_setup.orientation = "landscape" if sum(widths.values()) > upright else "portrait"
 
 
 def _add_table(sheet: Any, frame: pd.DataFrame) -> None:
     _put_table(sheet, 1, frame)
-    _fit_columns(sheet, [frame], beside_heading=2)  # for the filter's button
+    _fit_columns(sheet, [frame], _FILTER_BUTTON, _UPRIGHT)
     sheet.freeze_panes, sheet.print_title_rows, sheet.print_options.gridLines = "A2", "1:1", True
     sheet.oddHeader.left.text, sheet.oddHeader.left.size = "&A", 14  # such as whose list it is
     if len(frame.columns):
@@ -156,9 +160,8 @@ def _add_pages(sheet: Any, pages: Sequence[Page]) -> None:
         _put(sheet, top, 1, page.heading).font = Font(_TYPEFACE, bold=True, size=14)
         _put_table(sheet, top + 1, page.table)
         top += len(page.table) + 3
-    _fit_columns(sheet, [page.table for page in pages], beside_heading=0)
-    # Upright, a day's list more often fits on one page.
-    sheet.page_setup.orientation, sheet.print_options.gridLines = "portrait", True
+    _fit_columns(sheet, [page.table for page in pages], 0, _UPRIGHT_LIST)
+    sheet.print_options.gridLines = True
 
 
 def _add_summary(sheet: Any, summary: Sequence[str], guide: Sequence[str]) -> None:

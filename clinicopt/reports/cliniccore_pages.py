@@ -98,7 +98,9 @@ def _scenarios(result: Comparison) -> list[Section]:
         changes = tables["Changes"]
         shares = changes["measure"].str.startswith("Share")
         changes.loc[shares, ["change", "half_width"]] *= 100
-        changes["measure"] = changes["measure"].str.replace("^Share", "Percentage", regex=True)
+        changes["measure"] = changes["measure"].replace(
+            "^Share(.*)", r"Share\1, percentage points", regex=True
+        )
         sections.append(Section(f"Changes from {result.scenarios[0].name}").table(changes))
     headings = {"Types": "By type of patient", "Steps": "By step", "Resources": "Staff and rooms"}
     return sections + [Section(h).table(tables[n]) for n, h in headings.items() if n in tables]

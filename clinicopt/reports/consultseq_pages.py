@@ -17,7 +17,7 @@ from clinicopt.reports.assumptions import BY_CHANCE, assuming, attendance, minut
 from clinicopt.reports.page import Page, Section, how, sampling_note
 from clinicopt.reports.simulated_day import simulated_day
 from consultseq.problem.policy import Policy
-from consultseq.results import wording
+from consultseq.results import plots, wording
 
 _SYMBOLS = re.compile(r"\b(?:[A-Z]+[0-9]*|eq|le|ge|lt|gt|and|or)\b")
 _TESTS = {"eq": "=", "le": "\u2264", "ge": "\u2265", "lt": "<", "gt": ">"}
@@ -72,6 +72,10 @@ def _in_hospital(result: consultseq.Comparison | consultseq.EvolvedRule) -> Page
     sections, method = _for_the_desk(result), _sampled(result)
     if isinstance(result, consultseq.EvolvedRule):
         told = result._advised()
+        if result.formula == result.baseline.formula and not result.retimed:  # show it once
+            tables = {
+                k: t[t["name"] != result.name] if "name" in t else t for k, t in tables.items()
+            }
         if result.retimed:
             sections.append(Section("The table of appointments").table(tables["Appointments"]))
         rooms = {f"B{k}": room.name for k, room in enumerate(hospital.rooms, start=1)}
@@ -80,7 +84,9 @@ def _in_hospital(result: consultseq.Comparison | consultseq.EvolvedRule) -> Page
         told = result.rules[0]
     height = 2 + 0.45 * len(tables["Rules"])
     waits = Section("Who gains, and who pays")
-    waits.picture("The wait of each kind of patient.", partial(result.plot, "waits"), height)
+    waits.picture(
+        "The wait of each kind of patient.", partial(plots.rules, "waits", tables), height
+    )
     sections += [
         Section("The rules side by side").table(_in_words(tables["Rules"])),
         waits.table(_in_words(tables["Waits"])),

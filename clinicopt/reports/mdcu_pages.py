@@ -7,7 +7,7 @@ from typing import Any
 
 import mdcu
 from cliniccore.errors import InputError
-from cliniccore.wording import counted, series
+from cliniccore.wording import counted
 from clinicopt.reports.assumptions import assuming, attendance, minutes_of
 from clinicopt.reports.page import Page, Section, how
 from clinicopt.reports.plan_days import day_by_day, overview
@@ -75,11 +75,13 @@ def _bookings(plan: mdcu.Plan) -> list[Section]:
 
 
 def _left_out(plan: mdcu.Plan) -> Section:
-    text = (
-        f"{counted(len(plan.unscheduled), 'patient')} could not be booked. Short treatments are "
-        "the easiest to fit, so see whether the long ones are bearing the shortage."
-    )
-    if plan.fairness and plan.fairness.early_fraction is not None:
+    text = f"{counted(len(plan.unscheduled), 'patient')} could not be booked."
+    if plan.appointments:
+        text += (
+            " Short treatments are the easiest to fit, so see whether the long ones are bearing "
+            "the shortage."
+        )
+    if plan.appointments and plan.fairness and plan.fairness.early_fraction is not None:
         older = plan.fairness.early_fraction
         text += f" Of those left out, {older:.0%} are from the older half of the request dates."
     section = Section("Who is left out", [text]).table(plan.left_out_by("treatment_minutes"))
@@ -143,7 +145,11 @@ def _staffing(found: mdcu.Staffing) -> Page:
     sections = [Section("Today, and needed").table(found.to_frame()), *_bookings(found.plan)]
     method = how("The plan above is for the staffing that is needed.", _CHECKED)
     return Page(
-        "Staffing to clear the list", found, sections, _assumed(found.unit, _AS_LISTED), [method]
+        "Staffing to clear the list",
+        found,
+        sections,
+        _assumed(found.plan.unit, _AS_LISTED),
+        [method],
     )
 
 
@@ -250,9 +256,10 @@ def _rules_of(unit: mdcu.Unit) -> Iterator[str]:
     if unit.turnover_minutes:
         yield f"A place stays empty for {unit.turnover_minutes} minutes after each visit."
     services = {
-        "taking blood": unit.blood_tests,
-        "seeing patients as oncologists": unit.oncologists,
-        "mixing drugs": unit.pharmacy,
+        "Blood tests": unit.blood_tests,
+        "Consultations": unit.oncologists,
+        "Mixing": unit.pharmacy,
     }
-    if staff := [f"{own.people} {what}" for what, own in services.items() if own]:
-        yield f"The usual staff for the steps before the chair are {series(staff)}."
+    for what, own in services.items():
+        if own:
+            yield f"{what}: usually {own.people} on duty, each with one task at a time."

@@ -44,12 +44,17 @@ def _choices(front: mopass.Front, limit: str) -> Section:
     for k, (patients, wait) in enumerate(zip(table["patients"], table["wait"], strict=True)):
         heading = counted(patients, "patient") + " (advised)" * (patients == advised)
         template = front.choose(patients=patients)
-        panels.append(_template(heading, template, template.summary()))
+        about_it = [template.summary()]
+        if len(better := table[(table["patients"] > patients) & (table["wait"] < wait - 1)]):
+            about_it.append(
+                f"The search did badly here. The template for {better['patients'].iloc[0]} "
+                "has less "
+                "waiting, so use that with some appointments left empty."
+            )
+        panels.append(_template(heading, template, *about_it))
         links.append(Link(patients, wait, k, f"{heading}, who wait {wait:.1f} minutes"))
     section = Section("The template", [about])
-    section.picture(
-        "Right and down is better. Choose a point to see its template.", front.plot, 3.6, links
-    )
+    section.picture("Right and down is better.", front.plot, 3.6, links)
     return section.choice("Template for", panels, [*table["patients"]].index(advised))
 
 

@@ -1,7 +1,7 @@
 """One simulated day: a timeline of its patients, its queues, and a player that runs through it."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 from itertools import accumulate, cycle
@@ -17,7 +17,9 @@ from clinicopt.reports.timelines import GREY, Bar, Timeline
 
 Queues = dict[str, tuple[Sequence[float], list[int]]]  # by place: times, and the length from each
 MOST_PATIENTS, _MOST_QUEUES = 600, 4
+_DASHES = ("-", "--", ":", "-.")  # for places that do the same step
 _WAITING, _BOOKED = " waiting", " appointment time"  # with a space, as no step's name has
+_RESULT, _ROUNDING = " waiting for a result", 0.01
 _ABOUT = "Days differ, so this one shows how queues form, and not how long they usually are."
 
 
@@ -63,9 +65,19 @@ def _when(day: Day, minutes: float) -> str:
     )
 
 
+def _colours(visits: Sequence[Visit]) -> dict[str, str]:
+    steps = dict.fromkeys(v.step for v in sorted(visits, key=lambda visit: visit.joined))
+    return dict(zip(steps, cycle(plotting.PALETTE[:-1])))
+
+
 def _timeline(day: Day, visits: list[Visit]) -> Timeline:
     zero, lanes = day.opening or 0, defaultdict[str, list[Bar]](list)
+    free_from: dict[str, float] = {}
     for v in visits:
+        if v.joined > (ended := free_from.get(v.patient, v.joined)) + _ROUNDING:
+            tip = f"{v.patient} waits {v.joined - ended:.0f} minutes for a result"
+            lanes[v.patient].append(Bar(zero + ended, zero + v.joined, _RESULT, tip))
+        free_from[v.patient] = v.end
         where = f"{v.step} ({v.station})" if v.station else v.step
         if v.start > v.joined:
             tip = f"{v.patient} waits {v.start - v.joined:.0f} minutes for {where}"
@@ -76,14 +88,13 @@ def _timeline(day: Day, visits: list[Visit]) -> Timeline:
         if time is not None:
             tip = f"{patient} is booked for {_when(day, time)}"
             lanes[patient].append(Bar(zero + time, zero + time, _BOOKED, tip))
-    steps = dict(zip(dict.fromkeys(v.step for v in visits), cycle(plotting.PALETTE[:-1])))
     times = [zero + t for v in visits for t in (v.joined, v.end, v.appointment or 0)]
     return Timeline(
         "A row for each patient, in order of arrival.",
         [*lanes.items()],
         min(times),
         max(times),
-        {_WAITING: GREY, **steps, _BOOKED: "#000"},
+        {_WAITING: GREY, _RESULT: "#f3efd9", **_colours(visits), _BOOKED: "#000"},
         clock=day.opening is not None,
     )
 
@@ -102,11 +113,12 @@ def _queues(visits: list[Visit]) -> Queues:
 
 def _draw_queues(day: Day, queues: Queues, ax: Axes) -> None:
     ax, zero = plotting.axes(ax), day.opening or 0
-    for (place, (times, lengths)), colour in zip(
-        queues.items(), plotting.PALETTE[:_MOST_QUEUES], strict=False
-    ):
-        edges = [zero + time for time in times]
-        ax.stairs(lengths[:-1], edges, color=colour, linewidth=1.5, label=plotting.label(place))
+    colours, drawn = _colours(day.visits), Counter[str]()
+    for place, (times, lengths) in [*queues.items()][:_MOST_QUEUES]:
+        colour = colours[next(v.step for v in day.visits if _place(v) == place)]
+        style, edges = _DASHES[drawn[colour]], [zero + time for time in times]
+        ax.stairs(lengths[:-1], edges, color=colour, ls=style, lw=1.5, label=plotting.label(place))
+        drawn[colour] += 1
     ax.set(ylabel="Patients waiting", ylim=(0, max(ax.get_ylim()[1], 1)))
     ax.locator_params(axis="y", integer=True)
     first, last = min(v.joined for v in day.visits), max(v.end for v in day.visits)

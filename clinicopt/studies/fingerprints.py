@@ -26,7 +26,7 @@ _OURS = ("clinicopt", "cliniccore", "mdcu", "apptrules", "consultseq", "mopass")
 _TABLES_AND_SETTINGS = (".csv", ".xlsx", ".xls", ".ods", ".toml", ".tsv")
 # What is said of a waiting list, or copied from it, changes no plan, and varies between releases.
 _REMARKS = {"Waitlist": "notices", "Patient": "details"}
-# A patient's field is only a label, unless the unit has this setting. Format 1 may have it as a detail.
+# A patient's field is only a label unless the unit has this setting, and may be stored as a detail.
 _SETTING_FOR = {
     **dict.fromkeys(("regimen", "cycles", "visits_given"), "regimens"),
     **dict.fromkeys(("mix_minutes", "mix_ahead", "shelf_minutes"), "pharmacy"),

@@ -146,7 +146,10 @@ def _written_up(
     else:
         best, extra = scores[0], extra | {"by_hand": None}
     if impatient := any(one.gave_up_share.mean for one in scores):
-        notices += (f"In the cost, giving up counts as a further {GIVING_UP} minutes of waiting.",)
+        notices += (
+            f"In the weighted wait (cost), giving up counts as a further {GIVING_UP} minutes of "
+            "waiting.",
+        )
     return StationRules(
         station=station.name,
         name=best.name,

@@ -29,7 +29,11 @@ from consultseq.results.station_rules import StationRules
 from consultseq.results.wording import THREE_QUEUES, ladder_lines, overriding
 
 _TRAINING_SESSIONS = 4_000
-_NO_SLACK = "No better times were shown to finish in time. A finish_slack of a minute may help."
+_NO_SLACK = (
+    "No better times were shown to finish in time. Allowing the day to end a minute later "
+    "(finish_slack) may help."
+)
+_IN_TURN = "first come, first served"
 _RACE_FACTOR = 4  # the race's sessions over the training's
 _MOST_TRAINING_PATIENTS = 2_000_000
 
@@ -137,7 +141,10 @@ def evolve(
         stock = {f"{name}, new times": (tree, best[1]) for name, (tree, _) in run.stock.items()}
         cheapest = list(stock)[race.costs(list(stock.values())).argmin()]
         scored[cheapest] = stock[cheapest]
-    (baseline, found, *others), gains = score_in_turn(session, scored, sessions, seed, threads)
+    scored[_IN_TURN] = run.stock["FCFS"]
+    (baseline, found, *others, in_turn), gains = score_in_turn(
+        session, scored, sessions, seed, threads
+    )
     simple = None
     if ladder:
         lines = (*ladder_lines(ladder, hospital=True), *overriding(policy.max_wait), THREE_QUEUES)
@@ -150,6 +157,7 @@ def evolve(
         baseline=baseline,
         stock_retimed=others[-1] if retimed else None,
         by_hand=simple,
+        first_come=in_turn,
         booked_later=float((best[1] - session.times).mean()) if retimed else 0,
         explanation=explain(
             moved,

@@ -1,5 +1,6 @@
 """An evolved rule in a form that a receptionist could follow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -30,4 +31,8 @@ class ByHand(Generic[AnyScore]):
         return self.score.saving.mean >= _WORTH_KEEPING * (self.score.saving.mean + self.loss.mean)
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"instruction": self.lines})
+        return instructions(self.lines)
+
+
+def instructions(lines: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame({"instruction": lines})

@@ -9,11 +9,12 @@ import pandas as pd
 from cliniccore.clock import format_clock
 from cliniccore.headings import Headings
 from cliniccore.results import Result
+from cliniccore.wording import in_place_of
 from consultseq.engine.score import Score
 from consultseq.problem.hospital import Hospital
 from consultseq.problem.policy import Policy
 from consultseq.results import plots, wording
-from consultseq.results.by_hand import ByHand
+from consultseq.results.by_hand import ByHand, instructions
 from consultseq.results.comparison import score_tables
 from consultseq.results.explanation import Explanation
 from consultseq.results.headings import RULES
@@ -30,7 +31,7 @@ class EvolvedRule(Score, Result):
     ``times`` are the appointments that go with it, in minutes from opening; ``hospital`` has them.
     If they are new, ``stock_retimed`` is the best stock rule at those times, and ``booked_later``
     the mean minutes by which an appointment moved. ``by_hand`` is a form of the rule that needs no
-    computer; a stock rule has none.
+    computer; a stock rule has none. ``first_come`` is the score of calling in order of arrival.
     """
 
     FORMAT: ClassVar[str] = "consultseq.evolved_rule"
@@ -48,6 +49,7 @@ class EvolvedRule(Score, Result):
     stock_retimed: Score | None = None
     booked_later: float = 0
     by_hand: ByHand[Score] | None = None
+    first_come: Score | None = None
 
     def summary(self) -> str:
         hand, rule, text = self.by_hand, self._advised(), f"Call {self._whom()}."
@@ -57,9 +59,13 @@ class EvolvedRule(Score, Result):
             text = f"Book at the new times in the table of appointments. {text}"
         average, before = wording.weighted(self.policy), self.baseline
         if not hand and not self.retimed and self.formula == before.formula:
+            turn = self.first_come
+            beside = "Compared with calling in order of arrival" if turn else "With it"
+            minutes = in_place_of(self.cost, turn.cost if turn else None, ".1f", " minutes")
             return (
-                f"{text} The search found nothing clearly better than this standard rule. With it, "
-                f"{wording.class_waits(self)}. {average} is {self.cost:.1f} minutes."
+                f"{text} The search found nothing clearly better than this standard rule. "
+                f"{beside}, "
+                f"{wording.class_waits(self, turn)}. {average} is {minutes}."
             )
         text += (
             " The best standard rule is to call "
@@ -76,6 +82,8 @@ class EvolvedRule(Score, Result):
             )
         elif hand:
             text += f" {wording.lost_by_hand(hand.loss)}"
+        if self.first_come:
+            text += f" Calling in order of arrival gives {self.first_come.cost:.1f} minutes."
         return text + self._on_new_times()
 
     def _advised(self) -> Score:
@@ -108,10 +116,13 @@ class EvolvedRule(Score, Result):
         times = [format_clock(self.hospital.opening + time) for time in self.times]
         rules = (self, self.baseline, *filter(None, [self.stock_retimed]))
         rules += (self.by_hand.score,) if self.by_hand else ()
+        rules += (self.first_come,) if self.first_come else ()
         formulas = pd.DataFrame({"name": rule.name, "formula": rule.formula} for rule in rules)
         tables = {"Appointments": pd.DataFrame({"time": times}), "Formulas": formulas}
         if self.by_hand:
             tables["By hand"] = self.by_hand.to_frame()
+        elif self.formula == self.baseline.formula:
+            tables["By hand"] = instructions([f"Call {self._whom()}."])
         return score_tables(rules) | tables
 
     def plot(self, kind: str = "waits", *, ax: Axes | None = None) -> Axes:

@@ -34,8 +34,9 @@ RULES: Headings = {
 AT_A_STATION: Headings = {
     **RULES,
     "cost": Heading(
-        "Wait in a visit (minutes)",
-        "At every station, on average, and with any weights that you gave.",
+        "Weighted wait in a visit (minutes)",
+        "At every station, on average, with any weights that you gave. Giving up counts as two "
+        "more hours.",
     ),
     "saving": Heading("Minutes saved", "Beside today's rule, on the same patients."),
     "change": Heading("Change from today (minutes)"),

@@ -8,7 +8,9 @@ import pandas as pd
 
 from cliniccore import plotting
 from cliniccore.clinic import Clinic, Slot, plots
+from cliniccore.clinic.calling import calling_at
 from cliniccore.clinic.comparison import is_clear
+from cliniccore.clinic.measures import GIVING_UP
 from cliniccore.headings import Headings
 from cliniccore.results import Result
 from cliniccore.statistics import Estimate, as_columns
@@ -16,7 +18,7 @@ from cliniccore.wording import series
 from consultseq.engine.station_scoring import RuleScore
 from consultseq.engine.stations import TODAY
 from consultseq.results import wording
-from consultseq.results.by_hand import ByHand
+from consultseq.results.by_hand import ByHand, instructions
 from consultseq.results.headings import AT_A_STATION
 
 if TYPE_CHECKING:
@@ -55,10 +57,15 @@ class StationRules(Result):
         rules = {rule.name: rule for rule in self.rules}
         best, today = rules[self.name], rules[TODAY]
         wait = "weighted waiting in a visit" if self.weighted else "waiting in a visit"
+        if any(rule.gave_up_share.mean for rule in self.rules):
+            wait += f" (counting {GIVING_UP} more minutes for each who gives up)"
         if best is today:
+            whom = wording.whom(calling_at(self.clinic, self.station).by)
             return (
-                f"At the {self.station}, keep today's rule: none was clearly better. With it, "
-                f"{wait} averages {Estimate(today.cost, today.half_width)} minutes."
+                f"At the {self.station}, keep today's rule{f': call {whom}' * bool(whom)}. "
+                "None was "
+                f"clearly better. With it, {wait} averages "
+                f"{Estimate(today.cost, today.half_width)} minutes."
             )
         hand = self.by_hand if self.name == EVOLVED else None
         how = f"call {wording.called(self.name, self.formula)}."
@@ -124,7 +131,16 @@ class StationRules(Result):
             "Rules": self.to_frame(),
             "Waits": pd.DataFrame(waits),
             "Formulas": pd.DataFrame(formulas),
-        } | ({"By hand": self.by_hand.to_frame()} if self.by_hand else {})
+        } | self._lines()
+
+    def _lines(self) -> dict[str, pd.DataFrame]:
+        if self.by_hand:
+            return {"By hand": self.by_hand.to_frame()}
+        return (
+            {"By hand": instructions([f"Call {whom}."])}
+            if (whom := wording.whom(self.name))
+            else {}
+        )
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Each rule's saving on today's."""

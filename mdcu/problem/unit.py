@@ -119,7 +119,8 @@ class Unit(Settings):
             if parse_clock(closes) - parse_clock(opens) < self.slot_minutes:
                 raise InputError(
                     f"{name and f'hours.{name}: '}closes ({closes}) must be at least one slot "
-                    f"after opens ({opens}). Use the 24-hour clock."
+                    f"after opens ({opens}). Use the 24-hour clock. A unit cannot stay open past "
+                    "midnight."
                 )
         named = {"closed": self.closed, "hours": self.hours, "roster": [s.day for s in self.roster]}
         for key in STEPS.values():

@@ -171,7 +171,8 @@ def read_patients(
             )
     if unused:
         table.notices.append(
-            f"{table.name}: not used in planning, but copied into the plan's tables: "
+            f"{table.name}: these columns are not used in planning, but are copied into the plan's "
+            "tables: "
             f"{listing([*map(repr, unused)], 20)}."
         )
     table.notices += filter(None, (_hint(heading, table) for heading in unused))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from cliniccore.asking import question
 from cliniccore.errors import InputError
 from cliniccore.statistics import mean_estimate, wilcoxon_greater
 from mdcu.problem.unit import Unit
@@ -11,6 +12,7 @@ from mdcu.problem.waitlist_reader import WaitlistLike
 from mdcu.questions.solve import solve
 
 
+@question()
 def compare(
     instances: Iterable[tuple[Unit, WaitlistLike]],
     methods: Sequence[str] = ("auto", "genetic", "fifo-skip"),

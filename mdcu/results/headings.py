@@ -24,6 +24,7 @@ PLAN: Headings = {
         "With patients (minutes)", "Setting up, checking and finishing. Watching is not counted."
     ),
     "utilisation": Heading("Busy", "Time with patients, as a share of time on duty."),
+    "change": Heading("Change", "Reassigned means another place or nurse, at the same time."),
     "needed_by": Heading("Needed by", "When the patient's set-up ends."),
     "at_least": Heading("Proven minimum", "It cannot be done with fewer. It may take more."),
 }

@@ -29,6 +29,7 @@ from mdcu.results import plots, visit_tables
 from mdcu.results.fairness import Fairness
 from mdcu.results.headings import PLAN
 from mdcu.results.print_pages import pages_of
+from mdcu.results.wording import place_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,6 +116,9 @@ class Plan(Result):
         text += "." + (self._changed() if self.changes is not None else "")
         if self.missed:
             text += f" Due, and not booked: {listing(self.missed)}."
+        if self.unscheduled and not self.appointments:
+            [(reason, _)] = Counter(one.reason for one in self.unscheduled).most_common(1)
+            return f"{text} The commonest reason: {reason}.{self._proof()}"
         text += self._beside_no_search() + self._on_waiting() + self._on_steps_and_courses()
         return text + (self._proof() if self.changes is None else "")
 
@@ -189,7 +193,10 @@ class Plan(Result):
             if counts[k] or k == "moved"
         ]
         listed = ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds)
-        return f" Patients whose bookings change: {listed}."
+        text = f" Patients whose bookings change: {listed}."
+        if others := counts["reassigned"]:
+            text = f"{text} Another place or nurse, at the same time, is given to {others:,}."
+        return text
 
     def _patients(self) -> pd.DataFrame:
         """Everyone on the list, indexed by identifier."""
@@ -267,7 +274,10 @@ class Plan(Result):
                 for step in STEPS
                 if (start := a.start_of(step)) is not None
             )
-            return f"{when} {clock}, bed {a.bed}, nurse {' and '.join(nurses)}{steps}"
+            return (
+                f"{when} {clock}, {place_name(self.unit, a.bed).lower()}, nurse "
+                f"{' and '.join(nurses)}{steps}"
+            )
 
         rows = [(c.patient, c.change, words(c.was), words(c.now)) for c in self.changes or ()]
         frame = pd.DataFrame(rows, columns=list(Change.__match_args__))

@@ -44,6 +44,7 @@ class Staffing(Result):
         )
         text += f", have {counted(self.nurses, 'nurse')}"
         text += f" and {counted(self.beds, 'bed')}" * more_beds
+        text += f", with today's {counted(unit.chairs, 'chair')}" * bool(more_beds and unit.chairs)
         text += (
             f". Today there {'is' if unit.nurses == 1 else 'are'} {counted(unit.nurses, 'nurse')}"
         )

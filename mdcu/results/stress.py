@@ -58,8 +58,9 @@ class Stress(Strain, Result):
         risk = self.overtime_risk
         text = "No simulated day ran past closing."
         if risk.mean:
+            margin = f" \u00b1 {risk.half_width:.1%}" * bool(round(risk.half_width, 3))
             text = (
-                f"Expect {risk.mean:.1%} \u00b1 {risk.half_width:.1%} of days to run past closing, "
+                f"Expect {risk.mean:.1%}{margin} of days to run past closing, "
                 f"and then by {self.overtime.mean / risk.mean:.0f} minutes on average."
             )
             worst = max(self.days, key=lambda day: day.overtime_risk.mean)

@@ -46,11 +46,23 @@ class WhatIf(Result):
             return f"No single addition was found to book more than today's {books}."
         met = today.missed - best.missed
         meets = f", and meets {counted(met, 'more due date')}" * bool(met)
-        rest = [f"{one.patients:,} with {one.change}" for one in others if one is not best]
-        return (
-            f"Of the single additions, {best.change} does the most: it books {best.patients:,} "
-            f"patients{meets}. Today's unit books {books}."
+        tied = [one for one in others if (one.missed, one.gain) == (best.missed, best.gain)]
+        rest = [f"{one.patients:,} with {one.change}" for one in others if one not in tied]
+        text = (
+            f"Of the single additions, {' or '.join(one.change for one in tied)} does the most: it "
+            f"books {best.patients:,} patients{meets}. Today's unit books {books}."
         ) + f" It would book {series(rest)}." * bool(rest)
+        if not any(today.patients < one.patients <= today.bound for one in others):
+            return text
+        doubt = (
+            f"A longer search might book up to {today.bound:,} with no addition, so only a figure "
+            "above that is a sure gain."
+        )
+        return (
+            f"{text} {doubt}"
+            if met or best.patients > today.bound
+            else f"Not settled. {doubt} {text}"
+        )
 
     def _headings(self) -> Headings:
         return OPTIONS

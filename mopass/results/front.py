@@ -81,8 +81,7 @@ class Front(Result):
         if today := self.today:
             text += (
                 f" Today's template books {today.patients}, who wait {self._wait(today):.1f} "
-                f"minutes{self._beside(today)}, and runs past closing on "
-                f"{today.overtime_risk:.1%} of days."
+                f"minutes, and runs past closing on {today.overtime_risk:.1%} of days."
             )
         if most.patients > chosen.patients:
             text += " With more patients, waiting climbs quickly." * (self.chosen is None)
@@ -105,7 +104,11 @@ class Front(Result):
 
     def _beside(self, other: Score) -> str:
         same = [point for point in self.front if point.patients == other.patients]
-        return f" (against {self._wait(same[0]):.1f} at the times found here)" if same else ""
+        return (
+            f"; the search's template for that number gives {self._wait(same[0]):.1f}"
+            if same
+            else ""
+        )
 
     def choose(
         self, *, max_minutes: float | None = None, patients: int | None = None

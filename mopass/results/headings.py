@@ -6,7 +6,7 @@ TEMPLATES: Headings = {
     **SHARED,
     "patients": Heading("Patients booked"),
     "time_in_system": Heading("Mean stay (minutes)", "From arriving to leaving."),
-    "dominated": Heading("Beaten", "A fuller day was found that has no longer a stay."),
+    "dominated": Heading("Beaten", "Some template books more patients, and they stay no longer."),
     "crowding": Heading(
         "Crowding distance", "For researchers: how far the point lies from its neighbours."
     ),

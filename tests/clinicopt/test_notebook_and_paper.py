@@ -193,3 +193,23 @@ def test_markup_stays_text_in_a_sentence_a_notice_and_a_table():
     shown = as_html("<b>one</b>", ["<b>two</b>"], pd.DataFrame({"<b>three</b>": ["<b>four</b>"]}))
     assert "<b>" not in shown
     assert shown.count("&lt;b&gt;") == 4
+
+
+def test_a_question_that_cannot_measure_its_progress_still_takes_the_option(tmp_path):
+    clinicopt.write_example("eye-clinic", tmp_path)
+    told = []
+    apptrules.lay_out(tmp_path / "clinic.toml", sessions=10, progress=lambda *now: told.append(now))
+    assert told == [(0, "working")]
+
+
+def test_printed_pages_identify_the_patient_and_the_pharmacy_has_one_for_each_day(tmp_path):
+    unit = UNIT.replace(pharmacy={"mixers": 1}, days=2)
+    details = {"MRN": "007", "Drug name": "iron"}
+    listed = [
+        mdcu.Patient(f"p{k}", 20, earliest=k, due=k, mix_minutes=5, details=details) for k in (1, 2)
+    ]
+    mdcu.solve(unit, listed).write(tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    for name in ("Day by day", "Nurse tasks", "Pharmacy by day"):
+        cells = {cell for row in book[name].values for cell in row}
+        assert ("007" in cells, "iron" in cells, len(book[name].row_breaks)) == (True, False, 1)

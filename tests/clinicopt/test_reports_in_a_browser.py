@@ -81,7 +81,7 @@ def test_every_kind_of_page_works_with_hostile_names(maker, opened):
         page.emulate_media(media="print")
         page.set_viewport_size({"width": A4_WIDTH, "height": 1000})
         assert page.evaluate("document.documentElement.scrollWidth") <= A4_WIDTH, type(result)
-        assert not shown(page, ".controls")
+        assert not shown(page, ".controls, .hint")
         page.close()
     assert named
 

@@ -10,6 +10,7 @@ from mdcu.problem.unit_changes import with_nurses
 from mdcu.problem.waitlist_reader import as_waitlist
 from mdcu.questions.booking_everyone import Fullest, clear
 from mdcu.questions.planning_steps import new_run
+from mdcu.results.what_if import Option
 from tests.mdcu.one_bed import UNIT
 
 
@@ -69,3 +70,12 @@ def test_an_unproven_staffing_leads_with_not_settled():
     assert found.summary().startswith("To book everyone on the list, have 5 nurses")
     for doubt in ({"nurses_bound": 4}, {"beds_bound": 4}):
         assert found.model_copy(update=doubt).summary().startswith("Not settled")
+
+
+def test_a_gain_that_a_longer_search_might_match_is_not_claimed():
+    def said(bound):
+        today, bed = Option("today", 36, 0, bound, 0), Option("one more bed", 39, 3, 45, 0)
+        return mdcu.WhatIf(options=(today, bed), listed=48, unit=UNIT).summary()
+
+    assert said(39).startswith("Not settled. A longer search might book up to 39 with no addition")
+    assert said(38).startswith("Of the single additions, one more bed does the most")
