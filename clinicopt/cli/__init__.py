@@ -58,11 +58,12 @@ def _options(
 @app.command()
 def example(
     name: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXAMPLES)}.")],
-    folder: Path,
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")],
+    keep_edits: Annotated[bool, typer.Option(help="Leave any file that you have changed.")] = False,
     json: Json = False,
 ) -> None:
     """Write a bundled example's files, for you to edit."""
-    paths = [str(path) for path in write_example(name, folder)]
+    paths = [str(path) for path in write_example(name, folder, keep_edits=keep_edits)]
     if json:
         print_json({"files": paths})
     else:
