@@ -56,9 +56,13 @@ def exact_clock(minutes: float) -> str:
     return format_clock(whole) + seconds
 
 
+def _exact(value: object) -> str:
+    return exact_clock(parse_clock(value))
+
+
 DAY = 24 * 60
 ClockTime = Annotated[str, BeforeValidator(_whole_minute)]
-ExactTime = Annotated[str, BeforeValidator(lambda value: exact_clock(parse_clock(value)))]
+ExactTime = Annotated[str, BeforeValidator(_exact)]
 
 
 def clock_of_day(minutes: float, *, seconds: bool = False) -> str:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import html
 import inspect
+import re
 import sys
+import textwrap
 import types
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+from weakref import WeakKeyDictionary
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -58,28 +61,68 @@ else:
         pass
 
 
+class Setting(NamedTuple):
+    """One or more keys that are explained together, with what each takes."""
+
+    takes: dict[str, str]
+    meaning: str
+
+
+_MEANINGS: WeakKeyDictionary[type, dict[str, str]] = WeakKeyDictionary()
+_ATTRIBUTES = "\n\nAttributes\n----------\n"
+
+
 def document(model: type[BaseModel]) -> None:
     """Give a class of settings a plain signature, and end its docstring with a list of them."""
-    parameters, lines = [], []
-    for name, field in model.model_fields.items():
-        default = (
-            inspect.Parameter.empty
-            if field.is_required()
-            else field.get_default(call_default_factory=True)
-        )
-        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
-        usual = (
-            "required"
-            if field.is_required()
-            else "optional"
-            if default in (None, (), {})
-            else f"by default {default!r}"
-        )
-        lines.append(f"{name} : {_in_words(field.annotation, field.metadata)}; {usual}")
-    model.__signature__ = inspect.Signature(parameters)
-    model.__doc__ = "\n".join(
-        [inspect.cleandoc(model.__doc__ or ""), "", "Settings", "--------", *lines]
+    model.__signature__ = inspect.Signature(
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=_default(field))
+            for name, field in model.model_fields.items()
+        ]
     )
+    about, _MEANINGS[model] = explained(model.__doc__)
+    lines = []
+    for takes, meaning in settings_of(model):
+        lines += [f"{name} : {kind}" for name, kind in takes.items()]
+        lines += textwrap.wrap(meaning, 88, initial_indent="    ", subsequent_indent="    ")
+    model.__doc__ = "\n".join([about, "", "Settings", "--------", *lines])
+
+
+def explained(docstring: str | None) -> tuple[str, dict[str, str]]:
+    """A docstring's introduction; and what it says of each line of names under Attributes."""
+    about, _, listed = inspect.cleandoc(docstring or "").partition(_ATTRIBUTES)
+    entries = re.findall(r"^(\S.*)\n((?: .*\n?)+)", listed, re.MULTILINE)
+    return about, {names: " ".join(meaning.split()) for names, meaning in entries}
+
+
+def settings_of(model: type[BaseModel]) -> list[Setting]:
+    """In the order of the fields. A class inherits what its bases say."""
+    said = {
+        name: (names.split(", "), meaning)
+        for base in reversed(model.__mro__)
+        for names, meaning in _MEANINGS.get(base, {}).items()
+        for name in names.split(", ")
+    }
+    found: dict[str, Setting] = {}
+    for name, field in model.model_fields.items():
+        (first, *_), meaning = said.get(name, ([name], ""))
+        takes = f"{_in_words(field.annotation, field.metadata)}; {_usual(_default(field))}"
+        found.setdefault(first, Setting({}, meaning)).takes[name] = takes
+    return [*found.values()]
+
+
+def _default(field: FieldInfo) -> Any:
+    if field.is_required():
+        return inspect.Parameter.empty
+    return field.get_default(call_default_factory=True)
+
+
+def _usual(default: Any) -> str:
+    if default is inspect.Parameter.empty:
+        return "required"
+    if default in (None, (), {}) or isinstance(default, BaseModel):
+        return "optional"
+    return f"by default {str(default).lower() if isinstance(default, bool) else repr(default)}"
 
 
 def _in_words(kind: Any, marks: Sequence[Any] = ()) -> str:
@@ -102,7 +145,8 @@ def _in_words(kind: Any, marks: Sequence[Any] = ()) -> str:
             else f"a list, each {_in_words(parts[0])}"
         )
     if any(
-        getattr(getattr(mark, "func", None), "__name__", "") == "_whole_minute" for mark in marks
+        getattr(getattr(mark, "func", None), "__name__", "") in ("_whole_minute", "_exact")
+        for mark in marks
     ):
         return "a clock time"
     limits = [

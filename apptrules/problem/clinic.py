@@ -31,7 +31,18 @@ _Weight = Annotated[Number, Field(ge=0, le=1e6)]
 
 
 class Cost(Settings):
-    """The price of a minute of each kind. The defaults are the paper's at cost ratio 0.1."""
+    """What a search for appointment times minimises. Only the ratios of the prices matter.
+
+    Attributes
+    ----------
+    wait, idle, overtime
+        The price of a minute of a patient's waiting, of the doctor's idle time, and of work after
+        closing.
+    per
+        Whether a session's cost is divided by the patients seen.
+    idle_until
+        Whether the doctor counts as idle until closing, or only until the last patient leaves.
+    """
 
     wait: _Weight = 1
     idle: _Weight = 1
@@ -41,7 +52,17 @@ class Cost(Settings):
 
 
 class PatientClass(Settings):
-    """Some of the booked patients. What is not given is taken from the clinic."""
+    """Some of the booked patients, such as the new ones.
+
+    Attributes
+    ----------
+    name
+        Results and ``order`` refer to it by this.
+    count
+        How many are booked.
+    service, no_show, lateness
+        By default the clinic's.
+    """
 
     name: Name
     count: Annotated[Whole, Field(ge=1, le=MAX_PATIENTS)]
@@ -51,10 +72,33 @@ class PatientClass(Settings):
 
 
 class Clinic(Settings):
-    """A session of ``patients`` (P) appointments in ``session_minutes`` (L).
+    """One doctor's session.
 
-    ``walk_in`` (PW) is the expected walk-ins per booked patient. ``lateness`` is minutes after the
-    appointment, negative for early.
+    Attributes
+    ----------
+    patients
+        How many are booked (P).
+    session_minutes
+        From opening to closing (L).
+    service
+        How long a consultation takes. It may be left out if every class has its own, and nobody
+        walks in.
+    no_show
+        The chance that a booked patient does not come (PN).
+    walk_in
+        The walk-ins expected for each booked patient (PW).
+    convention
+        ``gpdr`` queues patients as the paper of Zhang and others does, to reproduce its tables.
+    cost
+        The prices of waiting, idle time and overtime.
+    lateness
+        Minutes after the appointment at which patients arrive. Negative is early.
+    doctor_late
+        Minutes after opening at which the doctor starts.
+    classes
+        Up to 20 kinds of booked patient, whose counts add up to ``patients``.
+    opens
+        With it, times are shown, and may be given, as clock times.
     """
 
     patients: Annotated[Whole, Field(ge=1, le=MAX_PATIENTS)]

@@ -23,7 +23,14 @@ def compare(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Rank schedules on common draws. Savings are against the first; a mapping gives names."""
+    """Rank schedules on the same simulated patients.
+
+    Parameters
+    ----------
+    rules
+        Up to 100, each as for `evaluate`: a list, or a dictionary by name. Savings are against the
+        first.
+    """
     if isinstance(rules, str) or not 1 <= len(rules) <= MAX_SCHEDULES:
         raise InputError(f"give a list of 1 to {MAX_SCHEDULES} rules to compare.")
     named = rules.items() if isinstance(rules, Mapping) else [(None, rule) for rule in rules]

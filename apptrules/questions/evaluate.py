@@ -21,9 +21,15 @@ def evaluate(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Evaluation:
-    """Simulate one schedule: a rule such as ``"OFFSET(k=5)"``, a formula, times, or a result.
+    """Simulate one schedule.
 
-    ``order`` names each appointment's class; by default the classes are spread evenly.
+    Parameters
+    ----------
+    rule
+        A name such as ``"OFFSET(k=5)"`` or ``"UNIVERSAL"``, a formula, a list of times, or an
+        earlier result.
+    order
+        The class of each appointment. By default the classes are spread evenly.
     """
     schedule = as_schedule(clinic, rule, order)
     [found], _ = score(clinic, [schedule], sessions, seed, threads, progress)

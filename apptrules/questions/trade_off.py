@@ -27,7 +27,13 @@ def trade_off(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> TradeOff:
-    """Optimise the times with ``cost.wait`` at each of these prices, for one order of classes."""
+    """Find the best times at each of several prices of waiting, for one order of classes.
+
+    Parameters
+    ----------
+    wait_prices
+        Each takes the place of ``cost.wait`` in turn.
+    """
     prices = sorted(real_number("a wait price", price, 0, 1e6) for price in wait_prices)
     whole_number("the number of wait_prices", len(prices), 1, MAX_SCHEDULES)
     rules = [as_schedule(clinic, rule, order) for rule in RULES]

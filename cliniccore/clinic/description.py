@@ -59,7 +59,52 @@ class Hours(NamedTuple):
 
 
 class Description(Settings):
-    """The keys of a clinic. `Clinic` adds the checks, and reads the files that they name."""
+    """The keys of a clinic. `Clinic` adds the checks, and reads the files that they name.
+
+    Attributes
+    ----------
+    opens, closes
+        A closing time that is not after opening is on the next day. ``"00:00"`` to ``"24:00"``
+        never closes.
+    physicians
+        A number up to 1,000, or a list of names. Each has their own list of appointments.
+    types
+        Up to 100 types of patient.
+    resources
+        Up to 100 pools of staff or rooms, other than the physicians.
+    overtime_risk, give_up_limit
+        What a search allows: the share of days that run past closing, and of patients who give up.
+    no_show
+        The chance that a booked patient does not come.
+    lateness
+        Minutes after the appointment at which patients arrive. Negative is early.
+    walk_ins
+        The number expected in a day, in the mix of the booked types. They come until
+        ``walk_ins_until``; or else until two hours before closing, or halfway through a shorter
+        day.
+    walk_ins_until
+        When walk-ins stop coming.
+    shifts, breaks
+        Hours on duty. Whoever has no shift works from opening to closing. The key ``roster`` reads
+        both from a file.
+    columns
+        As for reading any table. They hold for the clinic's templates.
+    pooled
+        The physicians share one list, and whoever is free sees the next patient.
+    cover
+        A colleague sees the booked patients of a physician who is away.
+    seen_early
+        If false, a patient who comes early waits for their appointment before the first step.
+    physician_late
+        How late each physician starts.
+    calling
+        Whom each resource calls next, by its name. By default that is whoever came first; or the
+        highest priority, if the types' priorities differ.
+    days
+        For a clinic that never closes: how many days in a row make one run.
+    template
+        The appointments in use today: a file, or rows of ``time``, ``type`` and ``physician``.
+    """
 
     opens: ClockTime
     closes: ExactTime

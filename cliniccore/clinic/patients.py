@@ -27,20 +27,30 @@ class Step(Settings):
 
     Attributes
     ----------
+    name
+        It is unique within the type.
     resource
-        A pool's name, or ``physician``. With none, the step needs nobody.
-    branch
-        The step is taken only on this one of the type's ``branches``.
+        A pool's name, or ``physician``. With none, the step needs nobody, and has no queue.
+    duration
+        How long it takes.
+    probability
+        The chance that it is taken.
     with_physician
-        The physician stays from the step before, through the wait for this one.
+        The physician stays on from the step before, through the wait for this one.
+    branch
+        It is taken only on this one of the type's ``branches``.
     keep_until
-        The resource stays with the patient until this later step ends.
+        The room or person stays with the patient until this later step ends. A step in between that
+        names the same resource uses the one that is kept.
     same_physician
-        Whether it must be the patient's own physician. By default it must, unless they are pooled.
-    result_delay, needs_results
-        A result comes this many minutes after the step; a step that needs results waits for all.
+        It must be the physician whom the patient booked, or saw first. By default it must, unless
+        they are ``pooled``.
+    result_delay
+        Its result comes this many minutes after it ends. The patient goes on meanwhile.
+    needs_results
+        It waits for all of the patient's results.
     gives_up_after
-        The patient leaves the clinic after waiting this long for the step.
+        After waiting so long for this step, the patient leaves the clinic.
     """
 
     name: Name
@@ -77,20 +87,29 @@ class PatientType(Settings):
 
     Attributes
     ----------
+    name
+        Templates refer to it by this.
     share
-        Of all the booked patients.
-    walk_ins_per_hour
-        One rate, or one for each hour from opening.
+        Of all booked patients; the shares sum to 1. Leave it out for a type that only walks in.
+    steps
+        Up to 60, taken in the order listed.
     physicians
-        Who may see the type, by number or name; by default all may.
-    priority
-        A higher number is called sooner.
-    branches, routes
-        Each patient takes one branch, by its chance; or else one route.
+        Who may see the type, by name or number. By default all may.
+    walk_ins_per_hour
+        One rate, or a list with one for each hour from opening. They come at random, until closing
+        or ``walk_ins_until``.
     no_show, lateness, walk_ins_until
         By default the clinic's.
+    priority
+        A higher number is called sooner. For a scale on which 1 is the most urgent, write -1, -2
+        and so on.
     gives_up_after
-        Holds for each step that has none of its own.
+        For each step that has none of its own.
+    branches
+        The chance of each, by name. A patient takes one branch, and every step that has none.
+    routes
+        In place of branches, where the order of steps varies. Each has the names of its ``steps``,
+        and a ``probability``.
     """
 
     name: Name

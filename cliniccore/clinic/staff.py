@@ -33,7 +33,17 @@ def distinct_people(what: str, names: tuple[str, ...]) -> None:
 
 
 class Resource(Settings):
-    """Pooled staff or rooms behind one queue. ``names`` tell its members apart in a roster."""
+    """A pool of staff or rooms behind one queue.
+
+    Attributes
+    ----------
+    name
+        Steps refer to it by this.
+    count
+        How many there are. With ``names``, it is by default their number.
+    names
+        They tell its members apart in shifts, breaks and a roster.
+    """
 
     name: Name
     count: Count = 1
@@ -56,7 +66,17 @@ class Resource(Settings):
 
 
 class Break(Settings):
-    """Nothing starts during a break. It is everyone's, or one member's, by number or by name."""
+    """Nothing starts during a break, but a step that is under way is finished.
+
+    Attributes
+    ----------
+    resource
+        A pool's name, or ``physician``.
+    number, name
+        One of its members. By default it is for them all.
+    start, end
+        It ends on time, even if it began late.
+    """
 
     resource: Name
     start: ClockTime
@@ -66,7 +86,19 @@ class Break(Settings):
 
 
 class Shift(Settings):
-    """Hours on duty: everyone's, or one member's, by number or by name. ``off`` means none."""
+    """Hours on duty. A member's own shifts replace those that are for all.
+
+    Attributes
+    ----------
+    resource
+        A pool's name, or ``physician``.
+    number, name
+        One of its members. By default it is for them all.
+    start, end
+        By default opening and closing.
+    off
+        They do not work at all.
+    """
 
     resource: Name
     start: ClockTime | None = None
@@ -95,7 +127,9 @@ class Calling(Settings):
         Whoever has waited this many minutes goes next, whatever the rule.
     queues
         Booked, walk-in and returning patients stand in three queues, and only the head of a queue
-        can be called. ``max_passes`` then limits how many may be called ahead of a head.
+        can be called.
+    max_passes
+        With ``queues``: how many patients may be called ahead of the head of a queue.
     """
 
     by: Annotated[str, Field(max_length=50_000)] = "arrival"

@@ -33,11 +33,31 @@ class Scored(NamedTuple):
 
 
 class EvolutionSettings(Settings):
-    """What is neither crossover nor mutation is reproduction. ``distinct`` bars twins.
+    """How formulas are bred. A formula is a tree of operations, names and numbers.
 
-    ``conventions`` is by default the method's own. Under ``koza`` a grown tree may be one leaf,
-    nine points in ten fall on functions, and twins are barred only from the first generation.
-    Under ``varied`` a grown tree starts with a function, and every node is as likely a point.
+    Attributes
+    ----------
+    population, generations
+        How many formulas are bred in each round, and how many rounds there are.
+    initial_depths
+        The least and the most levels of the first trees.
+    max_depth
+        The most levels of any tree.
+    selection, tournament
+        A parent is the best of a ``tournament`` of so many; or is drawn by ``roulette``, with more
+        chance for the better.
+    crossover, mutation
+        The chance that a child takes a branch from a second parent; and that it grows a new one.
+        Any other child is a copy.
+    elite
+        So many of the best pass on unchanged.
+    distinct
+        Identical formulas are barred.
+    conventions
+        By default the method's own. Under ``koza`` a grown tree may be one name or number, nine
+        cuts in ten fall on an operation, and twins are barred only from the first round. Under
+        ``varied`` a tree starts with an operation, a cut falls on any node alike, and twins are
+        always barred.
     """
 
     population: Annotated[Whole, Field(ge=2, le=100_000)] = 256

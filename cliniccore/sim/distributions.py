@@ -33,9 +33,30 @@ def _names_a_file(settings: Mapping[str, Any]) -> bool:
 
 
 class Distribution(Settings):
-    """A named distribution with its parameters. ``sd`` may stand in for ``cv``.
+    """A random length of time, in minutes. A plain number is a fixed one.
 
-    An empirical one resamples ``values``, or a ``file`` that is read as `apptrules.fit` reads it.
+    A negative draw from a normal duration counts as 0, which raises the mean if ``cv`` is above
+    about 0.4. Lateness may be negative.
+
+    Attributes
+    ----------
+    distribution
+        ``lognormal``, ``gamma``, ``weibull``, ``normal``, ``exponential``, ``uniform``,
+        ``triangular``, ``fixed`` or ``empirical``. The lognormal usually suits consultations.
+    mean
+        For the first five of those.
+    cv, sd
+        For the first four, give one: the standard deviation divided by the mean, or the standard
+        deviation itself.
+    low, high
+        The ends of a uniform or triangular one.
+    mode
+        The likeliest value of a triangular one.
+    value
+        For a fixed one.
+    values
+        For an empirical one, which draws from them. Or give a ``file``, which is read as
+        `apptrules.fit` reads a log.
     """
 
     distribution: str

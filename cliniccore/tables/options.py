@@ -38,11 +38,32 @@ def with_saved_columns(settings: Any, options: Mapping[str, Any]) -> dict[str, A
 
 
 class ReadOptions(Settings):
-    """What to assume where a file is ambiguous. An error names the one that is needed.
+    """How to read a table. Where a file is ambiguous, the error names the option that settles it.
 
-    ``columns`` gives the file's heading for each of our names, like ``{"patient": "Case No"}``.
-    ``ignore_columns`` are headings that are not to be taken for any of ours. ``only`` and
-    ``without`` choose rows by the values under a heading, like ``{"Role": ["RN"]}``.
+    Attributes
+    ----------
+    sheet
+        The worksheet, if several have the required columns, or the one that you want is hidden.
+    encoding
+        The file's code page, if it is not Unicode or Western European.
+    decimal
+        The decimal mark, if a number such as ``1,234`` reads two ways.
+    date_order
+        Day first or month first, if a date such as ``01/02/2027`` reads two ways.
+    columns
+        The file's heading for each of our names, like ``{"patient": "Case No"}``.
+    ignore_columns
+        Headings that are not to be taken for any of ours.
+    only, without
+        Choose rows by the values under a heading, like ``{"Clinic": ["ENT", "Eye"]}``. ``blank`` is
+        the empty cell.
+    hidden_rows
+        ``skip`` leaves out rows that are hidden or filtered out.
+    duration_format
+        For a duration such as ``0:20``. A waiting list's is taken as ``h:mm``, with a notice.
+    timezone
+        The clinic's, such as ``Europe/London``, if timestamps are in another. Without it, a plan
+        takes their times as written.
     """
 
     sheet: str | None = None

@@ -71,7 +71,9 @@ def example(
 
 
 @app.command()
-def demo(folder: Annotated[Path, typer.Argument()] = Path("demo-output")) -> None:
+def demo(
+    folder: Annotated[Path, typer.Argument(help="Where to write.")] = Path("demo-output"),
+) -> None:
     """Run the bundled examples, and write their tables and reports to a folder."""
     from clinicopt.demo import tour
 

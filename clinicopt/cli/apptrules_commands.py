@@ -190,8 +190,8 @@ def evolve(
     ] = "auto",
     unseen: Annotated[list[Path] | None, typer.Option(help="A clinic only to score on.")] = None,
     max_size: Annotated[int | None, typer.Option(help="For auto: most nodes. Default 20.")] = None,
-    population: int | None = None,
-    generations: int | None = None,
+    population: Annotated[int | None, typer.Option(help="Formulas bred in each round.")] = None,
+    generations: Annotated[int | None, typer.Option(help="Rounds of breeding.")] = None,
     training_sessions: Annotated[int, typer.Option(help="Sessions in each generation.")] = 15_000,
     sessions: Sessions = 100_000,
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
@@ -224,7 +224,7 @@ def evolve(
 
 @app.command()
 def repair(
-    formula: str,
+    formula: Annotated[str, typer.Argument(help="Such as 'i*M + V*V'.")],
     method: Annotated[str, typer.Option(help="dp or milp.")] = "dp",
     seed: Seed = 0,
     json: Json = False,

@@ -67,7 +67,9 @@ def simulate(
 
 @app.command()
 def convert(
-    clinic: ClinicFile, new: Annotated[Path, typer.Argument(metavar="NEW.toml")], json: Json = False
+    clinic: ClinicFile,
+    new: Annotated[Path, typer.Argument(metavar="NEW.toml", help="The file to write.")],
+    json: Json = False,
 ) -> None:
     """Rewrite a file for apptrules or consultseq as a whole clinic, which every command takes."""
     common.check_new(new)

@@ -130,7 +130,9 @@ def evolve(
     retime: Annotated[bool, typer.Option(help="Also move the appointments.")] = False,
     grid: Annotated[int, typer.Option(help="For --retime: minutes between bookable times.")] = 5,
     finish_slack: Annotated[float, typer.Option(help="For --retime: minutes later allowed.")] = 0,
-    training_sessions: int | None = None,
+    training_sessions: Annotated[
+        int | None, typer.Option(help="Days that the search sees.")
+    ] = None,
     sessions: SomeSessions = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,

@@ -22,7 +22,7 @@ from clinicopt.cli.options import (
 
 app = typer.Typer(help="Infusion day units: who is treated when.", no_args_is_help=True)
 
-UnitFile = Annotated[Path, typer.Argument(metavar="UNIT.toml")]
+UnitFile = Annotated[Path, typer.Argument(metavar="UNIT.toml", help="The unit's settings.")]
 WaitlistFile = Annotated[Path, typer.Argument(metavar="WAITLIST", help="CSV or Excel.")]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="As --out or --json writes it.")]
 Objective = Annotated[str | None, typer.Option(help="patients, minutes, priority or earliest.")]

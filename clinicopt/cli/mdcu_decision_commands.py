@@ -26,7 +26,9 @@ from clinicopt.cli.options import (
 
 app = typer.Typer()
 
-DisruptionsFile = Annotated[Path, typer.Argument(metavar="DISRUPTIONS.toml")]
+DisruptionsFile = Annotated[
+    Path, typer.Argument(metavar="DISRUPTIONS.toml", help="What goes wrong on the day.")
+]
 
 
 @app.command()

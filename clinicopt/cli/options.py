@@ -18,7 +18,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and n
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 _Out = Annotated[Path | None, typer.Option(help="Write the result table as .csv or .xlsx.")]
 _Report = Annotated[Path | None, typer.Option(help="Write a self-contained .html page.")]
-ClinicFile = Annotated[Path, typer.Argument(metavar="CLINIC.toml")]
+ClinicFile = Annotated[Path, typer.Argument(metavar="CLINIC.toml", help="The settings file.")]
 Sessions = Annotated[int, typer.Option(help="How many to simulate for the reported figures.")]
 SomeSessions = Annotated[int | None, typer.Option(help="How many days to simulate.")]
 TemplateFile = Annotated[

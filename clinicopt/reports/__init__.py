@@ -11,7 +11,13 @@ _PACKAGES = ("cliniccore", "clinicopt", "mdcu", "apptrules", "consultseq", "mopa
 
 
 def write_report(result: Any, path: FilePath) -> None:
-    """Write a page that leads with the answer, and works offline."""
+    """Write a page that leads with the answer, and works offline.
+
+    Parameters
+    ----------
+    result
+        What any question of any package returns.
+    """
     check_writable(path, *REPORT_SUFFIXES)
     package = type(result).__module__.partition(".")[0]
     if package not in _PACKAGES or not hasattr(result, "summary"):

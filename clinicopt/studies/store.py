@@ -93,7 +93,13 @@ def frame_of(runs: Iterable[Record]) -> pd.DataFrame:
 
 
 def read_study(folder: FilePath) -> pd.DataFrame:
-    """Every run stored in a folder, whether or not the study has finished."""
+    """Every run stored in a folder, whether or not the study has finished.
+
+    Parameters
+    ----------
+    folder
+        A study's folder.
+    """
     if not (Path(folder) / "problems").is_dir():
         raise InputError(f"{folder} holds no study. Give the folder that run_study was given.")
     runs = Store(folder).records()

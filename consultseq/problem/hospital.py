@@ -28,7 +28,19 @@ _Rate = Annotated[Number, Field(ge=0, le=200)]
 
 
 class Room(Settings):
-    """A first-come, first-served test room. ``result_delay`` (tau) is in minutes."""
+    """A test room, which takes patients in order of arrival.
+
+    Attributes
+    ----------
+    name
+        Routes refer to it by this.
+    service
+        How long a test takes.
+    servers
+        How many tests can go on at once.
+    result_delay
+        Minutes from the end of a test to its result.
+    """
 
     name: Name
     service: Duration
@@ -44,7 +56,16 @@ class Route(Settings):
 
 
 class PatientType(Settings):
-    """The two consultations' durations, and the routes between them."""
+    """What booked patients, or walk-ins, go through.
+
+    Attributes
+    ----------
+    first, second
+        How long the consultation takes, before the tests and after them.
+    routes
+        Each has the ``rooms`` that are visited, in order, and a ``probability``. With no rooms,
+        there is no second consultation.
+    """
 
     first: Duration
     second: Duration
@@ -58,7 +79,31 @@ class PatientType(Settings):
 
 
 class Hospital(Settings):
-    """One session. ``walk_ins_per_hour`` is one rate, or one for each hour from opening."""
+    """One session of a waiting room that booked patients, walk-ins and those back from tests share.
+
+    Attributes
+    ----------
+    opens, reception_closes
+        Walk-ins arrive between these times.
+    services_start
+        When the doctors and the test rooms start.
+    appointments
+        Up to 1,000 clock times, in order.
+    scheduled, walk_in
+        The consultations and tests of booked patients, and of walk-ins.
+    rooms
+        Up to 50 test rooms.
+    doctors
+        They share the queues.
+    walk_ins_per_hour
+        One rate, or one for each hour from opening.
+    lateness
+        Minutes after the appointment at which booked patients arrive. Negative is early.
+    no_show
+        The chance that a booked patient does not come.
+    booking_window
+        The two times between which ``retime`` may book. By default the first and last appointment.
+    """
 
     opens: ClockTime
     reception_closes: ClockTime

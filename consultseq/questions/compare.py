@@ -47,19 +47,25 @@ def compare(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Comparison | StationRules:
-    """Rank calling rules on common draws: by default the stock ones.
+    """Rank calling rules on the same simulated patients.
 
     For a `Hospital`, savings are against the first rule. For a whole `clinicopt.Clinic` they are
-    against today's, at one ``station`` and on one ``template``: by default the physicians, and the
-    clinic's own.
+    against today's.
 
     Parameters
     ----------
+    rules
+        Names or formulas: a list, or a dictionary by name. By default, the standard rules. In a
+        whole clinic, ``stock`` stands for all those that can make a difference there.
+    station
+        In a whole clinic, the resource that calls. By default the physicians.
     weights
-        Three prices, for the mean waits of scheduled, walk-in and returning patients; a hospital's
-        are 0.4, 0.4 and 0.2. A clinic may instead give some types a weight other than 1.
+        Three shares that sum to 1, for the mean waits of booked, walk-in and returning patients; a
+        hospital's are 0.4, 0.4 and 0.2. A clinic may instead give some types a weight other than 1,
+        like ``{"urgent": 3}``.
     display
-        The call list's length; a hospital's is 1.
+        How many names are shown ahead on a screen. A hospital's is 1. In a clinic it replaces the
+        station's own, for every rule but today's, and so does ``max_wait``.
     max_wait
         Whoever has waited this many minutes is listed next.
     """

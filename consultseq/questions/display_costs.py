@@ -26,7 +26,13 @@ def display_costs(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> DisplayCosts:
-    """What a longer list on the screen costs: `compare` at each length, on the same draws."""
+    """What a longer list on the screen costs: `compare` at each length, on the same draws.
+
+    Parameters
+    ----------
+    displays
+        The numbers of names on the screen.
+    """
     whole_number("the number of displays", len(displays), 1, MAX_RULES)
     return DisplayCosts(
         comparisons=tuple(

@@ -14,9 +14,12 @@ from consultseq.results.station_rules import StationRules
 def evaluate(
     hospital: Hospital | Clinic | FilePath, rule: Any, **options: Any
 ) -> Comparison | StationRules:
-    """Simulate one rule: a stock rule's name, a formula, or what `evolve` gives.
+    """Simulate one calling rule. This is `compare` with that one rule, and it has the same options.
 
-    This is `compare` with that one rule, and it has the same options.
+    Parameters
+    ----------
+    rule
+        A standard rule's name, a formula, or what `evolve` gives.
     """
     formula = getattr(rule, "formula", rule)
     if not isinstance(formula, str):

@@ -18,7 +18,22 @@ MAX_GENES = 200_000_000
 
 
 class GeneticSettings(Settings):
-    """The thesis gives no values. Each generation breeds as many children as ``population``."""
+    """For the method ``genetic``, which breeds orders of the waiting list.
+
+    Attributes
+    ----------
+    decoder
+        How an order becomes a plan. ``fanar`` gives each patient in turn the earliest free start.
+        ``spiss`` cuts the order into a run for each nurse, and is far slower.
+    population, generations
+        How many orders are bred in each round, and how many rounds there are.
+    tournament
+        Each parent is the best of so many, drawn at random.
+    elite
+        So many of the best pass on unchanged.
+    mutation
+        The chance that two patients of a new order swap places.
+    """
 
     decoder: Literal["fanar", "spiss"] = "fanar"
     population: Annotated[Whole, Field(ge=2, le=100_000)] = 60

@@ -14,7 +14,17 @@ from mdcu.methods.thesis_milp import thesis_milp
 
 
 class RollingSettings(Settings):
-    """Solve ``window`` days at once, and solve the last ``overlap`` of them again next time."""
+    """For the method ``rolling``, which plans a few days at a time.
+
+    Attributes
+    ----------
+    window
+        How many days are solved at once.
+    overlap
+        So many of those are solved again with the next ones.
+    model
+        Whether patients who are alike are counted by ``type``, or each ``patient`` stands alone.
+    """
 
     window: Annotated[Whole, Field(ge=1)] = 1
     overlap: Annotated[Whole, Field(ge=0)] = 0

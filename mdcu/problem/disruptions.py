@@ -23,10 +23,23 @@ class Actual(Settings):
 
 
 class Disruptions(Settings):
-    """``durations`` gives real lengths by booked length; ``overrun`` is added to every infusion.
+    """What goes wrong on the day of treatment.
 
-    ``lateness`` is minutes after the appointment. Someone who is early waits for their time.
-    ``blood_overrun``, ``consult_overrun`` and ``mix_overrun`` are added to those steps.
+    Attributes
+    ----------
+    durations
+        How long treatments really take, from set-up to finishing: rows of ``booked``, ``mean`` and
+        ``sd`` (the standard deviation), in minutes. They are interpolated between rows, and scaled
+        beyond them.
+    overrun
+        Added to every infusion.
+    lateness
+        Minutes after the appointment, or after its first step. Someone who is early waits for their
+        time.
+    no_show
+        The chance that a patient does not come.
+    blood_overrun, consult_overrun, mix_overrun
+        Added to each of those steps.
     """
 
     durations: tuple[Actual, ...] = ()

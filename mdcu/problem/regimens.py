@@ -22,11 +22,25 @@ def _need(name: str) -> BeforeValidator:
 
 
 class RegimenDay(Settings):
-    """One treatment day of a regimen. ``day`` counts from 1 within the cycle.
+    """One treatment day of a regimen: a row of the table of regimens.
 
-    A cycle lasts ``cycle_days``, and there are ``cycles`` of them; give both on any one of the
-    regimen's days. With ``cycle``, this day is for that cycle alone, such as a slower first dose.
-    The other fields are those of a `Patient`.
+    Attributes
+    ----------
+    regimen
+        Its name. Letter case and spaces do not matter. In a file, an empty cell means the row
+        above's.
+    day
+        The day of the cycle, from 1. In a file, several are written like ``1 8 15`` or ``1-5``.
+    cycle_days, cycles
+        The length of a cycle, and how many there are; by default one. Give them on any one of the
+        regimen's rows.
+    cycle
+        The row is for that cycle alone, such as a slower first dose, and replaces the usual row for
+        its day.
+    infusion_minutes, setup_minutes, finish_minutes, place, skills, acuity, tolerance_days
+        As in a waiting list.
+    blood_minutes, consult_minutes, mix_minutes, mix_ahead, shelf_minutes, check_every_minutes
+        As in a waiting list.
     """
 
     regimen: Name

@@ -16,6 +16,14 @@ STEP_NAMES = {"blood": "the blood test", "consult": "the consultation", "mix": "
 
 
 class _Hours(Settings):
+    """Hours of work.
+
+    Attributes
+    ----------
+    opens, closes
+        By default the unit's own; or, in a session, the service's.
+    """
+
     opens: ClockTime | None = None
     closes: ClockTime | None = None
 
@@ -29,9 +37,15 @@ class _Hours(Settings):
 
 
 class Session(_Hours):
-    """A spell of work on a weekday, date or day number; or on every day, without ``day``.
+    """A spell of work. Sessions that overlap add up.
 
-    What is left out is as the service has it. Sessions that overlap add up.
+    Attributes
+    ----------
+    day
+        A weekday, a date or a day number. Without it, the session is for every day on which the
+        unit is open.
+    staff
+        By default the service's. 0 closes the day.
     """
 
     day: DayName | None = None
@@ -39,7 +53,16 @@ class Session(_Hours):
 
 
 class Staffed(_Hours):
-    """Hours that are left out are the unit's. The next step begins ``lead_minutes`` after this."""
+    """Those who do a step before the chair.
+
+    Attributes
+    ----------
+    lead_minutes
+        From the end of this step until the next may begin: the wait for a blood result, say, or for
+        a drug to reach the chair.
+    sessions
+        For hours or staff that vary.
+    """
 
     lead_minutes: Annotated[Whole, Field(ge=0, le=DAY)] = 0
     sessions: Annotated[tuple[Session, ...], Field(max_length=MAX_SESSIONS)] = ()
@@ -50,10 +73,12 @@ class Staffed(_Hours):
 
 
 class Service(Staffed):
-    """Those who take blood, or the oncologists: ``staff`` of them, each with one patient at a time.
+    """Those who take blood, or the oncologists.
 
-    They work from ``opens`` to ``closes``, by default the unit's hours, or else in ``sessions``.
-    The next step can begin ``lead_minutes`` after this one ends.
+    Attributes
+    ----------
+    staff
+        How many are at work, each with one patient at a time.
     """
 
     staff: Annotated[Whole, Field(ge=1, le=MAX_STAFF)]
@@ -64,7 +89,13 @@ class Service(Staffed):
 
 
 class Pharmacy(Staffed):
-    """Like a `Service`, with ``mixers``. A drug takes ``lead_minutes`` to reach the chair."""
+    """Those who mix the drugs.
+
+    Attributes
+    ----------
+    mixers
+        How many are at work, each on one drug at a time.
+    """
 
     mixers: Annotated[Whole, Field(ge=1, le=MAX_STAFF)]
 

@@ -29,9 +29,14 @@ _REAL_PATIENTS = {
 
 
 def generate(size: str, *, seed: int = 0, backlog_days: int = 0) -> tuple[Unit, Waitlist]:
-    """Draw a ``small``, ``medium`` or ``large`` instance, or the ``real`` size: a month of 40 beds.
+    """Make a synthetic unit and waiting list.
 
-    With ``backlog_days``, each request falls on one of that many days before the plan starts.
+    Parameters
+    ----------
+    size
+        ``small``, ``medium``, ``large``, or ``real``: a month of 40 beds.
+    backlog_days
+        Each request falls on one of this many days before the plan starts.
     """
     if size not in (sizes := [*_SIZES, "real"]):
         raise InputError(unknown("size", size, sizes))

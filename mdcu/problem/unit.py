@@ -41,24 +41,63 @@ class Spell(NamedTuple):
 
 
 class Unit(Settings):
-    """An infusion day unit over ``days`` calendar days.
+    """An infusion day unit: its places, its nurses, its hours and its rules.
 
-    ``beds`` is the thesis's R. With ``same_nurse`` the nurse who starts a treatment also watches
-    and ends it. ``patients_per_nurse`` (beta) caps the infusions that one nurse watches at once.
-    ``closed`` lists weekdays, dates or day numbers. ``roster`` is a file, a DataFrame or `Shift`
-    objects; with it, ``nurses`` can be left out. ``columns`` and ``ignore_columns`` are for reading
-    the unit's waiting lists.
-
-    ``blood_tests``, ``oncologists`` and ``pharmacy`` staff the steps before the chair. ``regimens``
-    is a file, a DataFrame or `RegimenDay` objects, and with ``open_ended`` a course may go on past
-    the last day. A place stays empty for ``turnover_minutes`` after each visit. A nurse spends
-    ``check_minutes`` with a patient after every ``check_every_minutes`` of infusion.
-
-    ``ratio_counts`` says whether ``patients_per_nurse`` counts ``infusions``, or ``everyone`` from
-    set-up to finishing. Without ``watch_while_busy``, a nurse who is attending to one patient
-    watches no other. ``acuity_per_nurse`` caps the summed acuity in one nurse's care. With
-    ``handover`` a colleague takes over when a shift ends. With ``named_nurses`` the list's
-    ``named_nurse`` is a rule.
+    Attributes
+    ----------
+    nurses
+        How many are on duty all day. Leave it out if there is a ``roster``.
+    beds, chairs
+        The places for treatment. Chairs are numbered on from the last bed. A unit with chairs may
+        leave out ``beds``.
+    days
+        Calendar days to plan, closed ones included.
+    opens, closes
+        The usual hours, within one day. A treatment may end at closing.
+    slot_minutes
+        Time runs in steps of this length. Each part of a visit is rounded up to whole steps, with a
+        notice.
+    same_nurse
+        The nurse who starts a treatment also watches and ends it. Otherwise the nurses share the
+        watching, and the limits on it hold for them together.
+    start_date
+        The date of day 1. Weekdays and dates need it.
+    patients_per_nurse
+        How many infusions one nurse may watch at once.
+    closed
+        Weekdays, dates or day numbers, such as ``["sunday", 2027-01-11]``.
+    hours
+        A weekday's own hours, such as ``hours.friday = { closes = "14:00" }``.
+    roster
+        Who is on duty when: a file, a DataFrame or a list of `Shift`.
+    columns, ignore_columns
+        As for reading any table. They hold for all of the unit's waiting lists.
+    blood_tests, oncologists, pharmacy
+        The staff of the steps before the chair.
+    regimens
+        The standard treatments: a file, a DataFrame or a list of `RegimenDay`.
+    open_ended
+        A course may go on past the last day. Only its visits within the plan are booked.
+    turnover_minutes
+        A place stays empty this long after each visit. The last turnover may run past closing.
+    check_minutes, check_every_minutes
+        A nurse spends so many minutes with the patient after every so many minutes of infusion,
+        which goes on meanwhile. No check falls in that nurse's break. Without ``same_nurse``, it is
+        made by the nurse who set up, or after that nurse's shift by the one who finishes.
+    ratio_counts
+        Whether ``patients_per_nurse`` counts only running ``infusions``, or ``everyone`` from
+        set-up to finishing.
+    watch_while_busy
+        If false, a nurse who is setting up, checking or finishing watches nobody else, and the
+        others must cover.
+    acuity_per_nurse
+        The most that the ``acuity`` of the patients in one nurse's care may add up to, at any
+        moment.
+    handover
+        If a nurse's shift ends during a visit, a colleague takes the patient over, and is its
+        ``finish_nurse``. Otherwise a visit must fit within one shift.
+    named_nurses
+        The waiting list's ``named_nurse`` is a rule.
     """
 
     nurses: Annotated[Whole, Field(ge=1, le=MAX_NURSES)]

@@ -35,24 +35,74 @@ _CLOCK_TIMES = (("not_before", math.ceil), ("finish_by", math.floor), ("preferre
 
 @dataclass(frozen=True)
 class Patient:
-    """One treatment to book. Set-up and finishing (pi 1 and pi 3) default to one slot each.
+    """One row of a waiting list: a treatment to book.
 
-    ``requested`` is a date, or a day number counted back from the plan's start: -1 is the eve.
-    ``earliest`` and ``due`` are dates or day numbers, and bound the day of the first visit.
-    ``priority`` is a weight: higher counts for more. ``place`` is ``bed``, ``chair`` or None for
-    either. A course has ``visits`` that are ``gap_days`` apart: one number, or one for each gap.
+    A field that needs a setting of the unit is only a label in a unit without it.
 
-    On the earliest day the visit starts at ``earliest_time`` or later, and on the due day at
-    ``due_time`` or sooner; a datetime sets both the day and the time. ``details`` are copied into
-    the plan's tables.
-
-    ``not_before`` and ``finish_by`` are clock times that hold for every visit, and
-    ``preferred_time`` is a wish. A later visit may move by ``tolerance_days``. The remaining fields
-    count only in a unit that has the setting for them: ``regimen``, ``cycles`` and ``visits_given``
-    (``regimens``), ``blood_minutes`` (``blood_tests``), ``consult_minutes`` (``oncologists``),
-    ``mix_minutes``, ``mix_ahead`` and ``shelf_minutes`` (``pharmacy``), ``acuity``
-    (``acuity_per_nurse``), ``check_every_minutes`` (``check_minutes``) and ``named_nurse``
-    (``named_nurses``).
+    Attributes
+    ----------
+    patient
+        A unique identifier.
+    infusion_minutes
+        Required, unless there is a ``regimen``. In a file it may be written like ``1:30`` or ``1h
+        30m``, and a column of hours is named ``infusion_hours``.
+    setup_minutes, finish_minutes
+        The nurse's work before and after the infusion; one slot each by default. Any of the three
+        may be 0, but not all.
+    treatment
+        A label for the output.
+    requested
+        When the patient joined the list: a date, or a day number, where -1 is the day before day 1.
+        Without ``start_date``, day 1 is taken to follow the latest request.
+    earliest, due
+        Dates or day numbers, which bound the first visit. A patient who is due within the plan must
+        be booked.
+    priority
+        A weight up to 10,000, and by default 1. Higher counts for more, so invert a scale on which
+        1 is the most urgent.
+    place
+        ``bed`` or ``chair``. By default either will do.
+    skills
+        What the patient's nurses must have.
+    visits, gap_days
+        A course of like visits, and the days between them: one gap such as ``7``, or each in turn,
+        such as ``1 1 5``. They are weeks if the heading says so.
+    earliest_time, due_time
+        On that day, the first visit takes the chair no sooner, or no later, than this. The time may
+        instead follow the date in ``earliest`` or ``due``; midnight there means none.
+    details
+        Every other column, such as a name or a drug. They are copied as text into the plan's
+        tables.
+    not_before
+        No step that needs the patient begins before this clock time, on any visit.
+    finish_by
+        Every visit is over by this clock time.
+    preferred_time
+        A wish for the time in the chair. It never costs a booking, and counts only in a calm plan.
+    named_nurse
+        This nurse starts and ends every visit. It needs ``named_nurses``.
+    regimen
+        The name of one of the unit's ``regimens``.
+    cycles
+        How many of its cycles are still to go. If that is fewer than the regimen has, the first
+        ones count as given.
+    visits_given
+        How many visits of those cycles to skip, for a patient who is part of the way through.
+    tolerance_days
+        How far a later visit may move from its day, sooner or later.
+    blood_minutes, consult_minutes, mix_minutes
+        The length of each step before the chair. They need ``blood_tests``, ``oncologists`` and
+        ``pharmacy``. Empty means that there is no such step.
+    mix_ahead
+        ``yes`` if the drug need not wait for the blood test or the consultation, and may be mixed
+        on the day before.
+    shelf_minutes
+        The longest time from the end of mixing to the end of the infusion.
+    acuity
+        How much care the visit needs: a whole number up to 20, and by default 1. It needs
+        ``acuity_per_nurse``.
+    check_every_minutes
+        In place of the unit's; 0 means no checks. It needs ``check_minutes``.
     """
 
     patient: str

@@ -44,6 +44,13 @@ def buffers(
     """Find the buffers with which at most this share of days run past closing.
 
     ``time_limit`` is shared among about twenty plans; their final scoring comes after it.
+
+    Parameters
+    ----------
+    disruptions
+        What goes wrong on the day: `Disruptions`, or the path of their file.
+    overtime_risk
+        The share of days that may run past closing.
     """
     real_number("overtime_risk", overtime_risk, 0, 1)
     real_number("time_limit", time_limit, 0)

@@ -18,10 +18,14 @@ from mdcu.questions.solve_options import refuse_unhonoured
 
 @question(unit=read_unit)
 def build_model(unit: Unit, waitlist: WaitlistLike, kind: str = "type") -> Any:
-    """The Pyomo model that books the most patients.
+    """The Pyomo model that books the most patients. Solve or export it with `cliniccore.milp`.
 
-    ``patient`` and ``type`` are the thesis's. ``exact`` honours every constraint, and ``pooled``
-    relaxes it. Solve or export it with `cliniccore.milp`.
+    Parameters
+    ----------
+    kind
+        ``patient`` has variables for each patient, and ``type`` for each kind of patient; both are
+        for a plain unit, and up to 40 million coefficients. ``exact`` honours every rule, and
+        ``pooled`` adds the nurses together, for a bound.
     """
     kinds = ("patient", "type", "pooled", "exact")
     if kind not in kinds:

@@ -23,6 +23,13 @@ def compare(
     """One row per method: its mean ``gain`` in patients over FIFO, with a 95% ``half_width``.
 
     ``p_value`` is from the one-sided Wilcoxon signed-rank test; ``seconds`` is the median.
+
+    Parameters
+    ----------
+    instances
+        Pairs of a unit and a waiting list.
+    methods
+        Names from ``METHODS``.
     """
     cases = list(instances)
     if len(cases) < 2:

@@ -43,7 +43,9 @@ def day_template(
     day
         The day whose hours and roster apply; by default the first that is open.
     classes
-        The longest treatment of each class, in minutes from set-up to finishing.
+        The longest treatment of each class, in minutes from set-up to finishing. By default each
+        length is a class, or each hour if there are over 12. A class has the most that any
+        treatment in it needs of each task, step and acuity.
     """
     is_open = (k for k in range(1, unit.days + 1) if unit.open_minutes_on(k))
     day = next(is_open, 1) if day is None else whole_number("day", unit.day_of(day), 1, unit.days)

@@ -27,7 +27,11 @@ def least_staffing(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Staffing:
-    """The fewest nurses who can book everyone. Beds are added only if no number of nurses can."""
+    """Find the fewest nurses who can book everyone.
+
+    Beds are added only if no number of nurses can, and fewer than today's are never tried. A roster
+    loses its last nurses first.
+    """
     listed = as_waitlist(waitlist, unit)
     if not listed.patients:
         raise InputError("the waiting list is empty, so there is nothing to clear.")

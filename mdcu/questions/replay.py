@@ -58,6 +58,8 @@ def replay(
         A template to use in place of that one.
     time_limit
         For making the template and for hindsight, which share it. The booking comes on top.
+    urgent_days
+        An add-on is a referral that is due within this many working days.
     """
     real_number("time_limit", time_limit, 0)
     whole_number("urgent_days", urgent_days, 0, MAX_DAYS)

@@ -61,7 +61,8 @@ def solve(
         ``deferral``, ``lexicographic`` or ``ignore``. By default ``auto`` uses ``deferral`` when
         it counts patients and the list has a ``requested`` column.
     deferral_penalty, keep_capacity
-        Lambda (default 5) and epsilon (default 0.9) of the deferral model.
+        For ``deferral``: how much more a day already waited counts if its patient is left out
+        (default 5), and the share of the most patients that must still be booked (default 0.9).
     settings
         `GeneticSettings` or `RollingSettings`, for those methods.
     solver

@@ -80,6 +80,8 @@ def week_template(
         A referral that is due within this many working days is an add-on.
     time_limit
         For the search. The scoring on ``runs`` fresh runs comes after it.
+    runs
+        How many fresh runs of referrals the figures come from.
     """
     whole_number("urgent_days", urgent_days, 0, MAX_DAYS)
     whole_number("runs", runs, 2, MAX_RUNS)

@@ -16,7 +16,27 @@ _Weight = Annotated[Number, Field(ge=0, le=20)]
 
 
 class SwarmSettings(Settings):
-    """NSGA-II and SPEA2 use ``population`` and ``iterations`` too, for equal evaluations."""
+    """For the particle swarm, ``mopso``. Each particle is a template that moves towards better
+    ones.
+
+    Attributes
+    ----------
+    iterations, population
+        How many moves there are, and how many particles. ``nsga2`` and ``spea2`` use these too, so
+        that all try equally many templates.
+    repository
+        How many of the best templates are kept, as leaders.
+    inertia
+        The share of its last move that a particle repeats.
+    personal_learning, global_learning
+        How strongly it is drawn to its own best place, and to a leader's.
+    grid_cells
+        The cells along each objective, by which crowding is judged.
+    leader_pressure, deletion_pressure
+        How strongly leaders are taken from sparse cells, and dropped from crowded ones.
+    mutation
+        Sets how often a particle jumps at random, which it does less as the search goes on.
+    """
 
     iterations: Annotated[Whole, Field(ge=1, le=100_000)] = 20
     population: Annotated[Whole, Field(ge=4, le=10_000)] = 30

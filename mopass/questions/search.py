@@ -54,6 +54,8 @@ def search(
         The template in use, by default the clinic's own. It is scored beside the others.
     time_limit
         Seconds. ``auto`` shares them out, scoring included. Ctrl-C also gives the front so far.
+    least_patients
+        Smaller numbers of patients are not searched.
     """
     chosen = TABLE[method]
     if settings and not chosen.settings:

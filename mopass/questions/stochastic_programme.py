@@ -22,7 +22,17 @@ def stochastic_programme(
     sessions: int = SESSIONS,
     seed: int = 0,
 ) -> Evaluation:
-    """Solve Appendix 2 for a number of patients, and simulate its template in the real clinic."""
+    """Find a template by an integer programme that serves one patient at a time, and simulate it.
+
+    It suits small cases and teaching.
+
+    Parameters
+    ----------
+    patients
+        How many to book.
+    scenarios
+        How many sampled days the programme holds.
+    """
     refuse_unbookable(clinic)
     for name in ("no_show", "walk_ins", "lateness", "breaks", "shifts", "physician_late"):
         if getattr(clinic, name):

@@ -84,7 +84,9 @@ class Front(Result):
                 f"minutes, and runs past closing on {today.overtime_risk:.1%} of days."
             )
         if most.patients > chosen.patients:
-            text += " With more patients, waiting climbs quickly." * (self.chosen is None)
+            text += " With more patients, waiting climbs quickly." * (
+                chosen.patients == self._knee()
+            )
             text += (
                 f" The fullest day found has {most.patients} patients, who wait "
                 f"{self._wait(most):.1f} minutes; the {most.bottleneck} is then the busiest."

@@ -33,10 +33,16 @@ def rerun_paper(
     retry_failed: bool = False,
     progress: Progress | None = None,
 ) -> Findings:
-    """Rerun the experiments of the paper behind a package.
+    """Rerun the experiments of the paper behind a package. The other options are `run_study`'s.
 
-    ``seeds`` replaces the size's number of seeds, which for ``mdcu`` draw the instances. The other
-    options are `run_study`'s.
+    Parameters
+    ----------
+    name
+        The package.
+    full
+        At the paper's own size. Otherwise it takes a minute or two.
+    seeds
+        In place of that size's number of seeds, which for ``mdcu`` draw the instances.
     """
     if name not in STUDIES:
         raise InputError(unknown("study", name, STUDIES))
