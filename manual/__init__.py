@@ -1,0 +1,1 @@
+"""The tools that build the manual: they run its code, and write its reference."""
