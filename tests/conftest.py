@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from types import SimpleNamespace
 
 import matplotlib
@@ -40,3 +42,17 @@ def cli(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(code=ended.value.code, out=out, err=err, json=data)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    )
+    if not program:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)

@@ -1,12 +1,9 @@
 """Reports as a reader meets them, in headless Chromium. Nothing but the report's file is opened."""
 
 import datetime as dt
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import clinicopt
 import mdcu
@@ -15,20 +12,10 @@ from cliniccore import sim
 from clinicopt import published
 from tests.clinicopt.every_result import MAKERS
 
-CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-
 # It would end a script, an attribute and an element, and is a template's and maths' markup too.
 NAME = "</script>'><img src=x onerror=alert(1)>{{1}}$^$\u60a3"
 QUOTED = NAME + '"&amp;'
 A4_WIDTH = 718  # CSS pixels, within a browser's usual margins
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
 
 
 @pytest.fixture
