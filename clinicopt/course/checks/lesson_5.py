@@ -101,8 +101,8 @@ def _urgent_first(answer: Any) -> str:
             require(
                 allows(model, model.x, plan.items()) == fits,
                 f"With {urgent} urgent and {routine} routine, your model "
-                f"{'forbids' if fits else 'allows'} a plan in which {_told(plan)}, and no one else "
-                "comes. For each start of the routine patient, what must already have happened?",
+                f"{'forbids' if fits else 'allows'} the plan in which {_told(plan)}. "
+                "For each start of the routine patient, what must already have happened?",
             )
     return "It holds whether both, one or neither of them is booked."
 
