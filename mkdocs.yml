@@ -19,6 +19,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [manual/defaults.py]
             filters: ["!^_", "!^FORMAT", "!^model_config"]
             heading_level: 3
             members_order: source
@@ -33,7 +34,7 @@ plugins:
 markdown_extensions:
   - attr_list
   - pymdownx.arithmatex: { generic: true }
-  - pymdownx.highlight
+  - pymdownx.highlight: { pygments_lang_class: true }
   - pymdownx.superfences
   - toc: { permalink: true, toc_depth: 3 }
 validation:

@@ -155,4 +155,8 @@ def _in_words(kind: Any, marks: Sequence[Any] = ()) -> str:
         for key, words in _LIMITS.items()
         if getattr(m, key, None) is not None
     ]
-    return ", ".join([_KINDS.get(kind) or f"a {getattr(kind, '__name__', 'value')}", *limits])
+    name = getattr(kind, "__name__", "value")
+    other = (
+        "a random duration" if name == "Distribution" else f"a{'n' * (name[0] in 'AEIO')} {name}"
+    )
+    return ", ".join([_KINDS.get(kind, other), *limits])

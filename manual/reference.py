@@ -106,7 +106,8 @@ def _row(parameter: Any) -> tuple[str, str]:
 def _commands(_: None) -> str:
     commands = dict(commands_under())
     uses = Counter(_row(p) for command in commands.values() for p in command.params)
-    shared = [row for row, count in uses.items() if count >= _SHARED_BY]
+    forms = Counter(flag for flag, _ in uses)
+    shared = [row for row, count in uses.items() if count >= _SHARED_BY and forms[row[0]] == 1]
     parts = ["## What several commands share", _table(["Argument or option", "Meaning"], shared)]
     for name, command in commands.items():
         rows = [*map(_row, command.params)]

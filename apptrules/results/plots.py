@@ -29,6 +29,10 @@ def schedules(kind: str, table: pd.DataFrame, ax: Axes | None) -> Axes:
     return ax
 
 
+def _label(name: str) -> str:
+    return "equal intervals" if name == "IBFI" else plotting.label(name)
+
+
 def _by_position(ax: Axes, name: str) -> None:
     ax.set(xlabel="Appointment", ylabel=name)
     ax.set_ylim(bottom=0)
@@ -38,7 +42,7 @@ def _by_position(ax: Axes, name: str) -> None:
 
 def _waits(table: pd.DataFrame, ax: Axes) -> None:
     for row, colour in zip(table.itertuples(), cycle(plotting.PALETTE)):
-        positions, name = np.arange(len(row.times)) + 1, plotting.label(row.name)
+        positions, name = np.arange(len(row.times)) + 1, _label(row.name)
         ax.plot(positions, np.array(row.wait_by_position, float), "o-", color=colour, label=name)
         if len(table) <= 2:
             tail = np.array(row.wait_p90_by_position, float)
@@ -49,7 +53,7 @@ def _waits(table: pd.DataFrame, ax: Axes) -> None:
 def _intervals(table: pd.DataFrame, ax: Axes) -> None:
     for row, colour in zip(table.itertuples(), cycle(plotting.PALETTE)):
         gaps = np.diff(row.times)
-        ax.plot(np.arange(len(gaps)) + 1, gaps, "o-", color=colour, label=plotting.label(row.name))
+        ax.plot(np.arange(len(gaps)) + 1, gaps, "o-", color=colour, label=_label(row.name))
     _by_position(ax, "Minutes until the next appointment")
 
 

@@ -220,7 +220,7 @@ def compare_cases(
             notices += [*checked_case(*case)[1], *remarks(case.clinic)]
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    common, scenarios = Common([*cases.values()], seed), []
+    common, scenarios = Common([*cases.values()], seed), list[Scenario]()
     days = common.sessions(sessions)
     tallies = common.tallies(days, window or Window(), threads, progress)
     for (name, case), tally in zip(cases.items(), tallies, strict=True):
@@ -231,7 +231,12 @@ def compare_cases(
             Scenario(
                 **dict(figures),
                 name=name,
-                change={key: tally.change((key.removesuffix("_share"),)) for key in _COMPARED},
+                change={
+                    key: tally.change((key.removesuffix("_share"),))
+                    if scenarios
+                    else Estimate(0.0, 0.0)
+                    for key in _COMPARED
+                },
                 wait_change_by_type={
                     k: tally.change(v) for k, v in keys.items() if tallies[0].has(v)
                 },

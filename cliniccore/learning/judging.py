@@ -124,7 +124,7 @@ def likely_causes(checks: list[Check], learnt: bool) -> list[str]:
                 f"The {check.of} stood idle while the next patient waited for {seen:.0f} minutes a "
                 f"day, against {model:.0f} in the model. "
                 "They may be called away, take breaks at changing times, or do work that the log "
-                "does not record."
+                "does not record. Or the model may lack a delay, such as the wait for a result."
             )
         elif check.measure == m.IDLE:
             causes.append(

@@ -73,20 +73,27 @@ def hospital_rungs(hospital: Hospital, closing: float, names: Collection[str]) -
     hours = range(int(hospital.opening // 60 + 1) * 60, int(min(closing, DAY)), 60)
     if "NOW" in names:
         conditions += _either_side(CLOCK, "NOW", hours[:: len(hours) // _MOST_HOURS + 1])
-    for number, room in enumerate(hospital.rooms, start=1):
-        if f"B{number}" in names:
-            conditions += _either_side(BACKLOG, f"B{number}", _BACKLOGS, room.name)
+    conditions += _backlogs([room.name for room in hospital.rooms], names)
     rungs = [Rung(group, one) for group in CLASS_GROUPS for one in (None, *conditions)]
     return rungs + (_due("UA") if "UA" in names else [])
 
 
-def station_rungs(groups: Sequence[Group]) -> list[Rung]:
-    rungs = [Rung(group, one) for group in (None, *groups) for one in (None, *_waits())]
-    return rungs[1:] + (_due("AP - NOW") if BOOKED in groups else [])
+def station_rungs(
+    groups: Sequence[Group], resources: Sequence[str], names: Collection[str]
+) -> list[Rung]:
+    conditions = _waits() + _backlogs(resources, names)
+    rungs = [Rung(None, one) for one in _waits()]
+    rungs += [Rung(group, one) for group in groups for one in (None, *conditions)]
+    return rungs + (_due("AP - NOW") if BOOKED in groups else [])
 
 
 def _waits() -> list[Condition]:
     return [Condition(WAITED, "WH", minutes, True) for minutes in _WAITS]
+
+
+def _backlogs(places: Sequence[str], names: Collection[str]) -> list[Condition]:
+    watched = ((f"B{k}", place) for k, place in enumerate(places, start=1) if f"B{k}" in names)
+    return [one for name, place in watched for one in _either_side(BACKLOG, name, _BACKLOGS, place)]
 
 
 def _due(minutes_early: str) -> list[Rung]:

@@ -42,7 +42,7 @@ def for_hospital(train: Sample, race: Sample, found: Candidate) -> Ladder:
     return _climbed(orders, rungs, train, race, candidate, session.cost)
 
 
-def for_station(train: StationSample, race: StationSample) -> Ladder:
+def for_station(train: StationSample, race: StationSample, found: gp.Tree) -> Ladder:
     """It starts from the best stock rule."""
     model = train.model
     stock, types = model.stock(), model.station.clinic.types
@@ -57,7 +57,9 @@ def for_station(train: StationSample, race: StationSample) -> Ladder:
     def candidate(ladder: Ladder) -> tuple[gp.Tree, None]:
         return model.tree(ladder.formula), None
 
-    return _climbed(starts, ladders.station_rungs(groups), train, race, candidate, model.cost)
+    resources = [resource.name for resource in model.station.clinic.resources]
+    rungs = ladders.station_rungs(groups, resources, {node.name for node in found})
+    return _climbed(starts, rungs, train, race, candidate, model.cost)
 
 
 def _climbed(

@@ -97,10 +97,13 @@ def evolve_at(
     stock_name = (
         "today's rule, as asked" if stock_name == TODAY and not same_as_today else stock_name
     )
+    ladder = None if found == stock else by_hand.for_station(train, race, found)
+    if ladder and method == "auto":  # its rungs can say what the formula's terms cannot
+        gain = race.saving(found, model.tree(ladder.formula))
+        found = model.tree(ladder.formula) if gain.mean > gain.half_width else found
     trees = {} if same_as_today else {stock_name: stock}
     if found != stock or not trees:
         trees[EVOLVED] = with_fewer_signs(found, model.words)
-    ladder = None if found == stock else by_hand.for_station(train, race)
     trees |= {BY_HAND: model.tree(ladder.formula)} if ladder else {}
     scores, gains = score_rules(model, trees, days, seed, threads, progress)
     simple = None

@@ -2,7 +2,7 @@
 
 from cliniccore.clock import format_clock
 from cliniccore.statistics import Estimate
-from cliniccore.wording import in_place_of, series
+from cliniccore.wording import counted, in_place_of, series
 from consultseq.engine import ladders
 from consultseq.engine.ladders import Condition, Ladder, Rung
 from consultseq.engine.score import Score
@@ -68,7 +68,10 @@ def _condition(condition: Condition) -> str:
         return f" who is due within {limit:g} minutes, or overdue" if limit else " who is due"
     if condition.fact == ladders.CLOCK:
         return f", {'after' if above else 'until'} {format_clock(limit)}"
-    return f", while {condition.room} has {'more than' if above else 'at most'} {limit:g} there"
+    return (
+        f", while {condition.room} has {'more than' if above else 'at most'} "
+        f"{counted(int(limit), 'patient')}, waiting or being seen"
+    )
 
 
 def _rung(rung: Rung, classes: dict[str, str]) -> str:

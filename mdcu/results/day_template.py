@@ -44,7 +44,8 @@ class DayTemplate(Result):
     def summary(self) -> str:
         starts = self.plan.scheduled
         most = "more" if self.bound == starts else f"more than {self.bound}"
-        mix = [f"{one.starts} of up to {one.minutes} minutes" for one in self.classes if one.starts]
+        lengths = Counter(one.minutes for one in self.classes for _ in range(one.starts))
+        mix = [f"{count} of up to {minutes} minutes" for minutes, count in lengths.items()]
         return (
             f"Offer {counted(starts, 'treatment')} a day, at the starting times in the template. "
             + f"They follow the mix of lengths on the list: {series(mix)}. " * bool(mix)

@@ -27,7 +27,7 @@ _UNNOTICED = 1.0  # minutes of waiting
 
 
 class Point(Score):
-    """A template on a front. It is ``dominated`` if a fuller one has no longer a stay.
+    """A template on a front. It is ``dominated`` if patients stay no longer in a fuller one.
 
     ``crowding`` is None at the ends, and for a dominated point.
     """

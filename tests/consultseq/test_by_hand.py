@@ -86,5 +86,7 @@ def test_at_a_station_the_lines_name_the_type_that_should_go_first():
         clinic, station="desk", settings=settings, training_sessions=1000, sessions=20_000
     )
     assert "(1) a patient of the type rested" in found.by_hand.lines[0]
+    assert "while scanner has more than" in found.by_hand.lines[0]
+    assert found.by_hand.loss.mean >= -found.by_hand.loss.half_width
     assert found.cost + found.by_hand.loss.mean == pytest.approx(found.by_hand.score.cost)
     assert [*found.tables()["By hand"]["instruction"]] == [*found.by_hand.lines]
