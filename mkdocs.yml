@@ -10,16 +10,14 @@ extra:
   polyfills: [assets/iframe-worker.js]
 extra_css: [assets/manual.css]
 plugins:
-  - search
+  - search: { separator: '[\s,:!=\[\]()"`/]+|\.(?!\d)|&[lg]t;' } # so that a name is found after a dot
   - offline
   - mkdocstrings:
       handlers:
         python:
           paths: [.]
           options:
-            docstring_style: numpy
-            docstring_section_style: list
-            extensions: [manual/defaults.py]
+            extensions: [manual/docstrings.py]
             filters: ["!^_", "!^FORMAT", "!^model_config"]
             heading_level: 3
             members_order: source

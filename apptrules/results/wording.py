@@ -45,15 +45,18 @@ def booking(score: Score, clinic: Clinic) -> str:
     opening, minutes = clinic.opening, [round(time) for time in score.times]
     times = [str(m) if opening is None else format_clock(opening + m) for m in minutes]
     after = " minutes after opening" * (opening is None)
+    kinds = score.order if score.order and len({*score.order}) > 1 else None
     if len(times) == 1:
         return f"Book the patient at {times[0]}{after}."
     if len(times) <= _MOST_LISTED:
+        times = [f"{t} ({kind})" for t, kind in zip(times, kinds, strict=True)] if kinds else times
         return f"Book patients at {', '.join(times[:-1])} and {times[-1]}{after}."
     least, *_, most = sorted(later - sooner for sooner, later in pairwise(minutes))
     apart = f"{least}" if least == most else f"{least} to {most}"
     return (
         f"Book {len(times):,} patients from {times[0]} to {times[-1]}{after}, {apart} "
-        f"minute{'s' * (apart != '1')} apart, at the times in the table of appointments."
+        f"minute{'s' * (apart != '1')} apart, at the times{' and in the order' * bool(kinds)} in "
+        "the table of appointments."
     )
 
 

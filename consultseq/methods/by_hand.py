@@ -16,7 +16,7 @@ from consultseq.engine.simulation import Candidate, Sample, saving_of
 from consultseq.engine.stations import STOCK, StationSample
 from consultseq.problem.policy import ORDERS
 
-_MOST_RUNGS, _CHANGES, _FINALISTS, _MOST_TYPES = 5, 3, 6, 8
+_MOST_RUNGS, _CHANGES, _FINALISTS, _MOST_TYPES, _MOST_QUEUES = 5, 3, 6, 8, 3
 _SCREENED_SHARE, _LEAST_SCREENED = 1 / 16, 20  # of the training days
 _TIES = (
     "arrival",
@@ -58,7 +58,9 @@ def for_station(train: StationSample, race: StationSample, found: gp.Tree) -> La
         return model.tree(ladder.formula), None
 
     resources = [resource.name for resource in model.station.clinic.resources]
-    rungs = ladders.station_rungs(groups, resources, {node.name for node in found})
+    others = [f"B{k}" for k, name in enumerate(resources, start=1) if name != model.station.name]
+    watched = {node.name for node in found} | {*others[:_MOST_QUEUES]}
+    rungs = ladders.station_rungs(groups, resources, watched)
     return _climbed(starts, rungs, train, race, candidate, model.cost)
 
 

@@ -15,6 +15,7 @@ from cliniccore.errors import (
     whole_number,
 )
 from cliniccore.stopping import Progress, stop_on_interrupt
+from cliniccore.wording import counted
 from mdcu.checker import check
 from mdcu.engine.goal import renumbered
 from mdcu.engine.instance import Instance, build_instance
@@ -203,6 +204,8 @@ def _on_the_rules(case: Situation, margin: int) -> Iterator[str]:
         early = case.now.minutes < case.unit.opening_on(case.now.day)
         hint = " That is before opening; for the afternoon, use the 24-hour clock." * early
         yield f"Nothing is booked before {case.now}, and what had begun by then stays.{hint}"
+    if case.locked:
+        yield f"Locked, and so not moved to make room: {counted(len(case.locked), 'patient')}."
     if begun := [p.patient for p in case.future.patients if case.settled[p.patient]]:
         yield (
             f"A course that has begun is due on the day that its gap gives ({listing(begun, 3)}). "

@@ -18,11 +18,11 @@ class Fairness:
     waiting
         The waiting model that was applied: ``deferral``, ``lexicographic`` or ``ignore``.
     capacity, cost_in_patients
-        Patients booked when waiting is ignored (Cap*), and how many fewer this plan books.
+        Patients booked when waiting is ignored, and how many fewer this plan books.
     denial_position
-        mu_norm: 0 if all who are left out are in the oldest cohort, 1 if in the newest.
+        0 if all who are left out have the oldest request date, and 1 if the newest (mu_norm).
     early_fraction
-        f_early: the share of those left out who are in the older half of the cohorts.
+        The share of those left out who are from the older half of the request dates (f_early).
     total_wait
         Days from request to appointment, summed over the booked patients.
     """

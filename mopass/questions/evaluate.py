@@ -14,13 +14,13 @@ from mopass.engine.score import Score
 from mopass.engine.scoring import SESSIONS, score
 from mopass.results.evaluation import Evaluation
 
-TemplateLike: TypeAlias = "Source | Iterable[Slot] | Score | Result"
+TemplateLike: TypeAlias = "Source | Iterable[Slot] | Score | Result | None"
 
 
 @question(clinic=read_clinic)
 def evaluate(
     clinic: Clinic,
-    template: TemplateLike,
+    template: TemplateLike = None,
     *,
     sessions: int = SESSIONS,
     seed: int = 0,

@@ -11,6 +11,8 @@ from mopass.questions.evaluate import TemplateLike
 
 
 @question(clinic=read_clinic)
-def replay(clinic: Clinic, template: TemplateLike, *, session: int = 1, seed: int = 0) -> sim.Day:
+def replay(
+    clinic: Clinic, template: TemplateLike = None, *, session: int = 1, seed: int = 0
+) -> sim.Day:
     """One of the days that `evaluate` simulates with this seed, patient by patient."""
     return one_day(Case(clinic, slots_in(clinic, template)[0]), session, seed)

@@ -50,3 +50,15 @@ def test_a_formula_comes_last_with_only_its_own_symbols_explained():
     assert rule.formula in formula
     assert ("M is a consultation's mean length" in formula) == ("M" in rule.formula)
     assert "PW is" not in formula
+
+
+def test_where_the_order_of_classes_matters_the_instruction_gives_it():
+    classes = [
+        {"name": "new", "count": 1, "service": 30},
+        {"name": "old", "count": 1, "service": 10},
+    ]
+    clinic = apptrules.Clinic(patients=2, session_minutes=40, opens="09:00", classes=classes)
+    said = apptrules.optimise(
+        clinic, order=["old", "new"], reorder=False, grid=5, sessions=10
+    ).summary()
+    assert said.startswith("Book patients at 09:00 (old) and 09:10 (new).")

@@ -29,7 +29,11 @@ def paired(page, shown):
 @each_page
 def test_code_runs_and_prints_what_is_stored(page):
     for block, shown in paired(page, shown_by(page)):
-        if block.style == "output":  # a search may take another path on another machine
+        if block.style == "output" and re.search("time.limit", page.read_text("utf-8")):
+            assert bool(shown["text"]) == bool(
+                block.stored
+            )  # the clock can change even the verdict
+        elif block.style == "output":  # a search may take another path on another machine
             assert FIGURES.sub("", shown["text"])[:12] == FIGURES.sub("", block.stored)[:12]
         elif block.kind != "report":
             assert shown["text"] == block.stored

@@ -37,6 +37,6 @@ def test_search_works_from_a_file(site, browser):
     page.on("request", lambda request: request.url.startswith("http") and elsewhere.append(request))
     page.goto((site / "tutorials/times.html").as_uri())
     page.get_by_placeholder("Search").click()
-    page.keyboard.type("turnover", delay=50)
-    page.locator(".md-search-result__link", has_text="The unit").first.wait_for(state="attached")
+    page.keyboard.type("with_count", delay=50)
+    page.locator(".md-search-result__link", has_text="The clinic").first.wait_for(state="attached")
     assert elsewhere == []

@@ -175,3 +175,10 @@ def test_every_front_keeps_the_rules_and_matches_even_spacing(
     for point in found.front:
         assert broken_rules(clinic, point.template, 5) == []
         assert clinicopt.simulate(clinic, point, sessions=2).seen.mean >= point.patients
+
+
+def test_the_template_is_by_default_the_clinics_own(tmp_path):
+    clinicopt.write_example("eye-clinic", tmp_path)
+    assert mopass.evaluate(tmp_path / "clinic.toml", sessions=10).patients == 47
+    with pytest.raises(mopass.InputError, match="template"):
+        mopass.evaluate(clinicopt.read_clinic(tmp_path / "clinic.toml").replace(template=()))
