@@ -46,7 +46,7 @@ def _from_a_log(inputs: Path) -> Iterator[Result]:
     scenarios = {
         "times from a formula": apptrules.lay_out(learnt.clinic, spare_minutes=35),
         "searched times": better,
-        "those and a calling rule": rule,
+        "searched times and a calling rule": rule,
     }
     yield compare(learnt.clinic, scenarios, seed=1)  # on days that chose none of them
 

@@ -213,3 +213,14 @@ def test_printed_pages_identify_the_patient_and_the_pharmacy_has_one_for_each_da
     for name in ("Day by day", "Nurse tasks", "Pharmacy by day"):
         cells = {cell for row in book[name].values for cell in row}
         assert ("007" in cells, "iron" in cells, len(book[name].row_breaks)) == (True, False, 1)
+
+
+def test_an_edited_example_is_never_overwritten_and_is_kept_on_request(tmp_path):
+    unit, waitlist = clinicopt.write_example("infusion-unit", tmp_path / "mine")
+    unit.write_text("mine")
+    waitlist.unlink()
+    with pytest.raises(mdcu.InputError, match="keep_edits"):
+        clinicopt.write_example("infusion-unit", unit.parent)
+    assert not waitlist.exists()
+    clinicopt.write_example("infusion-unit", unit.parent, keep_edits=True)
+    assert (unit.read_text(), waitlist.exists()) == ("mine", True)

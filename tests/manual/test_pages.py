@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+import clinicopt
 from manual.blocks import blocks_in
 from manual.reference import commands_under
 from manual.refresh import PAGES
@@ -58,8 +59,6 @@ def test_a_tutorial_shows_its_files_and_charts_and_its_shell_version_agrees(page
 
 def test_tutorials_run_in_one_folder_after_their_files_are_edited(tmp_path):
     """Each finds the others' files there, and the output of its own earlier run."""
-    import clinicopt
-
     edited = []
     for page in TUTORIALS:
         text = page.read_text("utf-8")
