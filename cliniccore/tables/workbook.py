@@ -158,6 +158,7 @@ def _add_pages(sheet: Any, pages: Sequence[Page]) -> None:
         if top > 1:
             sheet.row_breaks.append(Break(id=top - 1))
         _put(sheet, top, 1, page.heading).font = Font(_TYPEFACE, bold=True, size=14)
+        _make_room(sheet, top, 2)
         _put_table(sheet, top + 1, page.table)
         top += len(page.table) + 3
     _fit_columns(sheet, [page.table for page in pages], 0, _UPRIGHT_LIST)
