@@ -91,8 +91,13 @@ def document(model: type[BaseModel]) -> None:
 def explained(docstring: str | None) -> tuple[str, dict[str, str]]:
     """A docstring's introduction; and what it says of each line of names under Attributes."""
     about, _, listed = inspect.cleandoc(docstring or "").partition(_ATTRIBUTES)
-    entries = re.findall(r"^(\S.*)\n((?: .*\n?)+)", listed, re.MULTILINE)
-    return about, {names: " ".join(meaning.split()) for names, meaning in entries}
+    return about, meanings_in(listed)
+
+
+def meanings_in(section: str) -> dict[str, str]:
+    """Each line of names in a docstring's section, with the indented text below it."""
+    entries = re.findall(r"^(\S.*)\n((?: .*\n?)+)", section, re.MULTILINE)
+    return {names: " ".join(meaning.split()) for names, meaning in entries}
 
 
 def settings_of(model: type[BaseModel]) -> list[Setting]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import griffe
 
+from cliniccore.showing import meanings_in
+
 _SECTION = re.compile(r"^(?:Parameters|Attributes)\n-+\n(.*)", re.MULTILINE | re.DOTALL)
-_ENTRY = re.compile(r"^(\S.*)\n((?: .*\n?)+)", re.MULTILINE)
 
 
 class ForReaders(griffe.Extension):
@@ -26,6 +27,6 @@ class ForReaders(griffe.Extension):
 
 def _as_a_list(section: re.Match[str]) -> str:
     return "\n".join(
-        f"- **`{names.replace(', ', '`, `')}`**: {' '.join(meaning.split())}"
-        for names, meaning in _ENTRY.findall(section[1])
+        f"- **`{names.replace(', ', '`, `')}`**: {meaning}"
+        for names, meaning in meanings_in(section[1]).items()
     )

@@ -1,6 +1,7 @@
 """Stretches of time, as lists of (begin, end)."""
 
 from collections.abc import Iterable
+from itertools import accumulate
 
 Span = tuple[float, float]
 
@@ -33,3 +34,9 @@ def without(spans: Iterable[Span], gaps: Iterable[Span]) -> list[Span]:
 
 def length(spans: Iterable[Span]) -> float:
     return sum(end - begin for begin, end in spans)
+
+
+def under_way(spans: Iterable[Span]) -> tuple[list[float], list[int]]:
+    """Each beginning and end in turn, and how many are then under way. Ends go first."""
+    edges = sorted(edge for begin, end in spans for edge in ((begin, 1), (end, -1)))
+    return [time for time, _ in edges], [*accumulate(step for _, step in edges)]

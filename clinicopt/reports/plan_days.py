@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 
 import pandas as pd
 
 import mdcu
+from cliniccore.clinic.spans import under_way
 from cliniccore.clock import clock_of_day
 from cliniccore.wording import counted
 from clinicopt.reports.page import Section
 from clinicopt.reports.timelines import GREY, Bar, Part, Timeline
 from mdcu.results.day_plots import PHASES
 from mdcu.results.visit_tables import Seat, tasks_of
-from mdcu.results.wording import day_name, nurse_name, place_name
+from mdcu.results.wording import day_name, nurse_name, nurses_of, place_name
 
 MOST_VISITS = 10_000
 _OFF = "off, or on a break"
@@ -79,15 +79,15 @@ def overview(plan: mdcu.Plan) -> pd.DataFrame:
     for a in plan.appointments:
         booked[a.day].append(a)
     for day, own in sorted(booked.items()):
-        changes = sorted(change for a in own for change in ((a.start, 1), (a.end, -1)))
+        times, in_use = under_way((a.start, a.end) for a in own)
         opens = unit.opening_on(day)
         rows.append(
             {
                 "Day": day_name(unit, day),
                 "Visits": len(own),
-                "First start": clock_of_day(opens + changes[0][0]),
-                "Last finish": clock_of_day(opens + changes[-1][0]),
-                "Most places in use": max(accumulate(step for _, step in changes)),
+                "First start": clock_of_day(opens + times[0]),
+                "Last finish": clock_of_day(opens + times[-1]),
+                "Most places in use": max(in_use),
             }
         )
     return pd.DataFrame(rows)
@@ -102,11 +102,10 @@ class _Day:
 
     def _tip(self, seat: Seat, what: str | None, begin: float, end: float) -> str:
         a, unit = seat.booked, self._unit
-        nurses = (nurse_name(unit, n) for n in dict.fromkeys((a.setup_nurse, a.finish_nurse)))
         return (
             f"{a.patient}{f': {what}' if what else ''}\n"
             f"{clock_of_day(self._opens + begin)} to {clock_of_day(self._opens + end)}\n"
-            f"{place_name(unit, a.bed)}, with {', then '.join(nurses)}"
+            f"{place_name(unit, a.bed)}, with {nurses_of(unit, a)}"
         )
 
     def _timeline(self, caption: str, lanes: Sequence[tuple[str, list[Bar]]]) -> Timeline:

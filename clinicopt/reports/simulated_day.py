@@ -4,18 +4,19 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
-from itertools import accumulate, cycle
+from itertools import cycle
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from cliniccore import plotting
+from cliniccore.clinic.spans import under_way
 from cliniccore.clock import clock_of_day
 from cliniccore.sim import Day, Visit
 from clinicopt.reports.page import Section
 from clinicopt.reports.timelines import GREY, Bar, Timeline
 
-Queues = dict[str, tuple[Sequence[float], list[int]]]  # by place: times, and the length from each
+Queues = dict[str, tuple[list[float], list[int]]]  # by place: times, and the length from each
 MOST_PATIENTS, _MOST_QUEUES = 600, 4
 _DASHES = ("-", "--", ":", "-.")  # for places that do the same step
 _WAITING, _BOOKED = " waiting", " appointment time"  # with a space, as no step's name has
@@ -101,13 +102,11 @@ def _timeline(day: Day, visits: list[Visit]) -> Timeline:
 
 def _queues(visits: list[Visit]) -> Queues:
     """The longest first."""
-    changes, queues = defaultdict[str, list[tuple[float, int]]](list), {}
+    waits = defaultdict(list)
     for visit in visits:
         if visit.start > visit.joined:
-            changes[_place(visit)] += [(visit.joined, 1), (visit.start, -1)]
-    for place, own in changes.items():
-        times, steps = zip(*sorted(own), strict=True)
-        queues[place] = times, [*accumulate(steps)]
+            waits[_place(visit)].append((visit.joined, visit.start))
+    queues = {place: under_way(own) for place, own in waits.items()}
     return dict(sorted(queues.items(), key=lambda pair: -max(pair[1][1])))
 
 

@@ -26,16 +26,6 @@ _OURS = ("clinicopt", "cliniccore", "mdcu", "apptrules", "consultseq", "mopass")
 _TABLES_AND_SETTINGS = (".csv", ".xlsx", ".xls", ".ods", ".toml", ".tsv")
 # What is said of a waiting list, or copied from it, changes no plan, and varies between releases.
 _REMARKS = {"Waitlist": "notices", "Patient": "details"}
-# A patient's field is only a label unless the unit has this setting, and may be stored as a detail.
-_SETTING_FOR = {
-    **dict.fromkeys(("regimen", "cycles", "visits_given"), "regimens"),
-    **dict.fromkeys(("mix_minutes", "mix_ahead", "shelf_minutes"), "pharmacy"),
-    "blood_minutes": "blood_tests",
-    "consult_minutes": "oncologists",
-    "acuity": "acuity_per_nurse",
-    "check_every_minutes": "check_minutes",
-    "named_nurse": "named_nurses",
-}
 
 
 def digest(data: Any) -> str:
@@ -91,7 +81,9 @@ def without_labels(problem: Any) -> Any:
     unit = problem[0] if isinstance(problem, list) and problem else None
     if not isinstance(unit, dict) or not isinstance(unit.get("Unit"), dict):
         return problem
-    labels = {name for name, setting in _SETTING_FOR.items() if setting not in unit["Unit"]}
+    from mdcu.problem.waitlist_reader import SETTING_FOR  # other studies need not load mdcu
+
+    labels = {name for name, setting in SETTING_FOR.items() if setting not in unit["Unit"]}
 
     def pruned(part: Any, is_patient: bool = False) -> Any:
         if isinstance(part, list):

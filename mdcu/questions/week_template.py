@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate
 from statistics import mean
 from typing import NamedTuple
 
 from cliniccore.asking import question
+from cliniccore.clinic.spans import under_way
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.days import MAX_DAYS, WEEKDAYS
 from cliniccore.errors import InputError, listing, real_number, whole_number
@@ -265,13 +265,9 @@ def misfits(template: Template, unit: Unit) -> list[str]:
         outside |= {
             s.time for start, s in spans if not 0 <= start <= unit.open_minutes_on(day) - s.minutes
         }
-        edges = sorted(
-            [*((start, 1) for start, _ in spans), *((start + s.minutes, -1) for start, s in spans)]
-        )
+        _, at_once = under_way((start, start + s.minutes) for start, s in spans)
         bare += [WEEKDAYS[weekday]] * (not spans)
-        crowded += [WEEKDAYS[weekday]] * (
-            max(accumulate(step for _, step in edges), default=0) > unit.places
-        )
+        crowded += [WEEKDAYS[weekday]] * (max(at_once, default=0) > unit.places)
     faults = {
         "slots that reach outside the hours, at": sorted(outside),
         "no slot on": bare,

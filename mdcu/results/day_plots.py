@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from cliniccore import plotting
 from cliniccore.errors import InputError, unknown, whole_number
 from mdcu.problem.unit import Unit
+from mdcu.results.wording import day_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,10 +36,7 @@ def draw(kind: str, visits: pd.DataFrame, unit: Unit, day: int, ax: Axes | None)
     if kind not in kinds:
         raise InputError(unknown("plot", kind, [*kinds, "denials"]))
     ax = kinds[kind](visits, unit, whole_number("day", day, 1, unit.days), ax)
-    date = unit.date_of(day)
-    ax.set_title(
-        f"Day {day}" + (f", {date:%A} {date.day} {date:%B %Y}" if date else ""), loc="left"
-    )
+    ax.set_title(f"Day {day}" + f", {day_name(unit, day)}" * bool(unit.start_date), loc="left")
     plotting.clock_axis(ax, *_hours(unit, day))
     plotting.legend_below(ax)
     return ax

@@ -13,7 +13,7 @@ from mdcu.engine.numbering import leaves_at
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Patient
 from mdcu.results.visit_tables import NurseTask, Seat, tasks_of, work_list
-from mdcu.results.wording import day_name, nurse_name, place_name
+from mdcu.results.wording import day_name, nurse_name, nurses_of, place_name
 
 About = dict[str, dict[str, str | None]]  # by patient, the cells that say who and what
 _IDENTITY = re.compile(
@@ -96,9 +96,7 @@ class _Day:
                 "Until": self._clock(a.end),
                 **self._about[a.patient],
                 "Where": self._place(seat),
-                "With": ", then ".join(
-                    map(self._nurse, dict.fromkeys((a.setup_nurse, a.finish_nurse)))
-                ),
+                "With": nurses_of(self._unit, a),
                 "Blood test": self._clock(a.blood_start),
                 "Oncologist": self._clock(a.consult_start),
             }

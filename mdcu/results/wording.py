@@ -1,6 +1,7 @@
 """Phrases that several results share."""
 
 from cliniccore.wording import counted, series
+from mdcu.problem.appointments import Appointment
 from mdcu.problem.unit import Unit
 
 
@@ -15,6 +16,11 @@ def place_name(unit: Unit, number: int) -> str:
 
 def nurse_name(unit: Unit, number: int) -> str:
     return unit.nurse_names[number - 1] if unit.roster else f"Nurse {number}"
+
+
+def nurses_of(unit: Unit, booked: Appointment) -> str:
+    own = dict.fromkeys((booked.setup_nurse, booked.finish_nurse))
+    return ", then ".join(nurse_name(unit, number) for number in own)
 
 
 def day_name(unit: Unit, day: int) -> str:
