@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 import mdcu
 from cliniccore.errors import InputError
 from cliniccore.wording import counted
@@ -51,30 +53,33 @@ def _plan(plan: mdcu.Plan) -> Page:
 
 
 def _bookings(plan: mdcu.Plan) -> list[Section]:
-    sections, left = [], plan.left_out()
+    sections, tables = [], plan.tables()
+    left = tables["Left out"]
     if plan.changes:
-        sections.append(Section("Whom to tell of a change").table(plan.changed()))
+        sections.append(Section("Whom to tell of a change").table(tables["Changes"]))
     if plan.missed:
         sections.append(
             Section("Due, and not booked").table(left[left["patient"].isin(plan.missed)])
         )
     if len(days := overview(plan)) > 1:
         sections.append(Section("At a glance").table(days))
-    sections += day_by_day(plan)
+    sections += day_by_day(plan, tables)
     if plan.unscheduled:
-        sections.append(_left_out(plan).table(left, "Everyone left out, and why"))
-    if len(later := plan.still_to_book()):
-        sections.append(Section("Still to book", [_LATER]).table(later))
+        sections.append(
+            _left_out(plan, tables["By length"]).table(left, "Everyone left out, and why")
+        )
+    if "Still to book" in tables:
+        sections.append(Section("Still to book", [_LATER]).table(tables["Still to book"]))
     if plan.appointments:
         names = [nurse_name(plan.unit, n) for n in range(1, plan.unit.nurses + 1)]
-        work = Section("The nurses' workload").table(plan.workload().assign(nurse=names))
+        work = Section("The nurses' workload").table(tables["Workload"].assign(nurse=names))
         [(fullest, _)] = Counter(a.day for a in plan.appointments).most_common(1)
         drawn = partial(plan.plot, "occupancy", day=fullest)
         sections.append(work.picture("Places and nurses in use, on the fullest day.", drawn, 2.8))
     return sections
 
 
-def _left_out(plan: mdcu.Plan) -> Section:
+def _left_out(plan: mdcu.Plan, by_length: pd.DataFrame) -> Section:
     text = f"{counted(len(plan.unscheduled), 'patient')} could not be booked."
     if plan.appointments:
         text += (
@@ -84,7 +89,7 @@ def _left_out(plan: mdcu.Plan) -> Section:
     if plan.appointments and plan.fairness and plan.fairness.early_fraction is not None:
         older = plan.fairness.early_fraction
         text += f" Of those left out, {older:.0%} are from the older half of the request dates."
-    section = Section("Who is left out", [text]).table(plan.left_out_by("treatment_minutes"))
+    section = Section("Who is left out", [text]).table(by_length)
     return section.picture("Patients booked and left out.", partial(plan.plot, "denials"), 3.4)
 
 
@@ -160,7 +165,7 @@ def _template(template: mdcu.DayTemplate) -> Page:
     sections = [
         Section("The template", [about]).table(starts),
         Section("The mix of lengths").table(tables["Classes"]),
-        *day_by_day(template.plan, listed=False),
+        *day_by_day(template.plan),
         Section("How busy it is").picture(
             "Places and nurses in use.", partial(template.plan.plot, "occupancy"), 2.8
         ),

@@ -1,7 +1,7 @@
 """An infusion plan, day by day: timelines by place and by nurse, and that day's lists."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -24,14 +24,15 @@ _LISTS = {
 }
 
 
-def day_by_day(plan: mdcu.Plan, *, listed: bool = True) -> list[Section]:
-    """Unless ``listed``, it is a template, and there are only the timelines."""
-    unit, seats, tables = plan.unit, defaultdict[int, list[Seat]](list), plan.tables()
+def day_by_day(plan: mdcu.Plan, tables: Mapping[str, pd.DataFrame] | None = None) -> list[Section]:
+    """Without the plan's ``tables`` it is a template, and there are only the timelines."""
+    unit, seats, lists = plan.unit, defaultdict[int, list[Seat]](list), {}
     for seat in plan._seats():
         seats[seat.booked.day].append(seat)
-    lists = {"Appointments": _appointments(tables["Appointments"], unit)}
-    lists |= {caption: tables[name] for name, caption in _LISTS.items() if name in tables}
-    days = sorted({int(day) for table in lists.values() for day in table["day"]})
+    if tables:
+        lists["Appointments"] = _appointments(tables["Appointments"], unit)
+        lists |= {caption: tables[name] for name, caption in _LISTS.items() if name in tables}
+    days = sorted({*seats, *(int(day) for table in lists.values() for day in table["day"])})
     if not days:
         return []
     treatments = {p.patient: p.treatment or p.regimen for p in plan.waitlist.patients}
@@ -40,11 +41,11 @@ def day_by_day(plan: mdcu.Plan, *, listed: bool = True) -> list[Section]:
         if (drawn := drawn + len(seats[day])) > MOST_VISITS and panels:
             break
         heading = f"{day_name(unit, day)}: {counted(len(seats[day]), 'visit')}"
-        panel = Section(heading if listed else "With a number in place of each patient")
+        panel = Section(heading if tables else "With a number in place of each patient")
         if seats[day]:
             view = _Day(unit, day, seats[day], treatments)
             panel.add("timeline", view.by_place()).add("timeline", view.by_nurse())
-        for caption, table in lists.items() if listed else ():
+        for caption, table in lists.items():
             own = table[table["day"] == day].drop(columns=["day", "date"], errors="ignore")
             own = own.sort_values("start", kind="stable").dropna(axis="columns", how="all")
             panel.table(own, caption)

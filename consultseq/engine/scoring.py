@@ -29,20 +29,8 @@ def score(
     seed: int,
     threads: int | None,
     progress: Progress | None = None,
-) -> list[Score]:
-    """Each candidate's score, with its paired saving on the first."""
-    return score_in_turn(session, candidates, sessions, seed, threads, progress)[0]
-
-
-def score_in_turn(
-    session: Session,
-    candidates: Mapping[str, Candidate],
-    sessions: int,
-    seed: int,
-    threads: int | None,
-    progress: Progress | None = None,
 ) -> tuple[list[Score], list[sim.Estimate]]:
-    """The scores; and for each candidate but the first, its saving on the one before it."""
+    """Each candidate's score, beside the first; and each one's saving on the one before it."""
     whole_number("sessions", sessions, 2, MAX_SESSIONS)
     models = [(session.simulator(tree), times) for tree, times in candidates.values()]
 

@@ -75,7 +75,7 @@ def compare(
     session = Session(hospital, hospital_policy(station, template, weights, display, max_wait))
     sessions = SESSIONS if sessions is None else sessions
     candidates = _candidates(session, RULES if rules is None else rules)
-    scores = score(session, candidates, sessions, seed, threads, progress)
+    scores, _ = score(session, candidates, sessions, seed, threads, progress)
     ranked = tuple(sorted(scores, key=lambda one: one.cost))
     return Comparison(
         rules=ranked,

@@ -14,7 +14,7 @@ from cliniccore.methods import MethodFault
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from consultseq.engine.rules import as_tree, language
-from consultseq.engine.scoring import SESSIONS, score_in_turn
+from consultseq.engine.scoring import SESSIONS, score
 from consultseq.engine.simulation import Sample, Session
 from consultseq.methods import TABLE, by_hand
 from consultseq.methods.method import Run
@@ -142,9 +142,7 @@ def evolve(
         cheapest = list(stock)[race.costs(list(stock.values())).argmin()]
         scored[cheapest] = stock[cheapest]
     scored[_IN_TURN] = run.stock["FCFS"]
-    (baseline, found, *others, in_turn), gains = score_in_turn(
-        session, scored, sessions, seed, threads
-    )
+    (baseline, found, *others, in_turn), gains = score(session, scored, sessions, seed, threads)
     simple = None
     if ladder:
         lines = (*ladder_lines(ladder, hospital=True), *overriding(policy.max_wait), THREE_QUEUES)
