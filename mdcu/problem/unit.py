@@ -2,9 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Mapping
 from functools import cached_property
-from os import PathLike
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -14,13 +12,13 @@ from cliniccore.days import MAX_DAYS, WEEKDAYS, DayName, Weekday, day_name
 from cliniccore.errors import InputError, unknown
 from cliniccore.files import FilePath
 from cliniccore.roster.shifts import Duty, Shift, duty_of
-from cliniccore.settings import Date, Settings, Whole, beside_settings
+from cliniccore.settings import Date, Settings, Whole
 from cliniccore.tables.options import ColumnNames, Texts
 from cliniccore.wording import counted
 from mdcu.problem.regimens import MAX_REGIMEN_DAYS, Regimen, RegimenDay, regimens_of
 from mdcu.problem.regimens_reader import read_regimens
-from mdcu.problem.roster import read_roster
 from mdcu.problem.services import STEPS, Pharmacy, Service, Session, Staffed
+from mdcu.problem.unit_tables import names_a_table, read_named_table, shifts_in
 
 MAX_NURSES, MAX_BEDS = 200, 1000
 
@@ -137,13 +135,13 @@ class Unit(Settings):
         )
 
     def __init__(self, /, **values: Any) -> None:
-        roster = _shifts(values.get("roster", ()), values.get("start_date"))
+        roster = shifts_in(values.get("roster", ()), values.get("start_date"))
         if roster:
             values.setdefault("nurses", len({shift.nurse.casefold() for shift in roster}))
         if values.get("chairs"):
             values.setdefault("beds", 0)
-        if _names_a_table(regimens := values.get("regimens", ())):
-            values["regimens"] = _read_table("regimens", regimens, read_regimens)
+        if names_a_table(regimens := values.get("regimens", ())):
+            values["regimens"] = read_named_table("regimens", regimens, read_regimens)
         super().__init__(**values | {"roster": roster})
 
     def __hash__(self) -> int:
@@ -203,7 +201,7 @@ class Unit(Settings):
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some settings changed."""
         kept = {key: getattr(self, key) for key in type(self).model_fields}
-        if roster := _shifts(changes.get("roster", ()), (kept | changes)["start_date"]):
+        if roster := shifts_in(changes.get("roster", ()), (kept | changes)["start_date"]):
             changes["roster"] = roster
             del kept["nurses"]
         return type(self)(**kept | changes)
@@ -369,37 +367,6 @@ class Unit(Settings):
             frozenset(skill for rows in of.values() for row in rows for skill in row.skills)
             for of in self._rows
         ]
-
-
-def _names_a_table(given: Any) -> bool:
-    return isinstance(given, str | PathLike | Mapping) or hasattr(given, "columns")
-
-
-def _read_table(key: str, given: Any, read: Callable[..., Any], **defaults: Any) -> Any:
-    """``given`` is a file or a DataFrame, alone or as the ``file`` among reading options."""
-    options = defaults | (dict(given) if isinstance(given, Mapping) else {"file": given})
-    if "file" not in options:
-        raise InputError(f'{key}: give its file, like {key} = "{key}.csv".')
-    if "source" in options:
-        raise InputError(f"{key}: unknown setting 'source'. Remove it.")
-    file = options.pop("file")
-    return read(file if hasattr(file, "columns") else beside_settings(str(file)), **options)
-
-
-def _shifts(roster: Any, start_date: Any) -> tuple[Shift, ...]:
-    if _names_a_table(roster):
-        return tuple(_read_table("roster", roster, read_roster, start_date=start_date))
-    if not isinstance(roster, list | tuple):
-        raise InputError("roster: give a file, a DataFrame or a list of shifts.")
-    shifts = []
-    for number, row in enumerate(roster, start=1):
-        try:
-            shifts.append(Shift(**row) if isinstance(row, Mapping) else row)
-        except InputError as error:
-            raise InputError(f"roster.#{number}: {error}") from None
-        if not isinstance(shifts[-1], Shift):
-            raise InputError(f"roster.#{number}: this is no shift. Give it a nurse and times.")
-    return tuple(shifts)
 
 
 def read_unit(path: FilePath) -> Unit:
