@@ -78,8 +78,7 @@ class EvolvedRule(Evaluation):
             f"{wording.booking(self, self.clinic)} The best standard pattern is "
             f"{wording.named(manual)}. Compared with that, {wording.effects(self, manual)} "
             f"{wording.COST} is {beside(manual)} that pattern's. It is "
-            f"{beside(self.optimised)} with "
-            f"{self.optimised.name}, which follow no formula. "
+            f"{beside(self.optimised)} with {self.optimised.name}, which follow no formula. "
             f"{wording.formula_explained(self.formula)}"
         )
         if unseen := [one for one in self.clinics if not one.trained_on]:

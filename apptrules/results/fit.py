@@ -88,8 +88,7 @@ class Fit(Result):
             parts.append(
                 f"{counted(self.rows, 'consultation')} took {self.mean:.2f} minutes on average, "
                 f"with a standard deviation of {(self.mean or 0) * (self.cv or 0):.2f} minutes. Of "
-                "the standard "
-                f"curves for such times, the {self.distribution} fits best."
+                f"the standard curves for such times, the {self.distribution} fits best."
             )
         if self.no_show is not None:
             booked = counted(self.overall.booked, "booked patient")

@@ -37,8 +37,7 @@ class TradeOff(Result):
             f"{wording.booking(own, self.clinic)} Those times suit the prices that are set, and "
             f"patients then wait {own.mean_wait:.1f} minutes on average. Other times give anything "
             f"from {first.mean_wait:.1f} down to {last.mean_wait:.1f} minutes. For that shortest "
-            "wait, the "
-            f"doctor is idle for {idle} a session, and works past closing for "
+            f"wait, the doctor is idle for {idle} a session, and works past closing for "
             f"{in_place_of(last.overtime, own.overtime, '.0f')}. Of all sessions, "
             f"{in_place_of(last.overtime_risk, own.overtime_risk, '.0%')} run late."
         )

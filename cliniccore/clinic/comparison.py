@@ -58,8 +58,7 @@ def changes_in_words(before: Scenario, after: Scenario) -> str:
         text = (
             f"waiting {'falls' if wait.mean < 0 else 'rises'} by "
             f"{Estimate(abs(wait.mean), wait.half_width)} minutes a patient, "
-            f"from {before.wait.mean:.1f} to "
-            f"{after.wait.mean:.1f}"
+            f"from {before.wait.mean:.1f} to {after.wait.mean:.1f}"
         )
     parts = [f"{text}."]
     paying = [

@@ -60,8 +60,7 @@ class Simulation(Figures, Result):
         text = (
             f"The clinic sees {self.seen.mean:,.1f} patients {period}, who wait "
             f"{self.wait.mean:.1f} minutes of a {self.stay.mean:.1f}-minute stay on "
-            "average. One in "
-            f"ten waits {self.wait_p90.mean:.0f} minutes or more."
+            f"average. One in ten waits {self.wait_p90.mean:.0f} minutes or more."
         )
         if self.gave_up_share.mean:
             text += f" {self.gave_up_share.mean:.1%} give up and leave."

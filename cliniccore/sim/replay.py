@@ -54,8 +54,7 @@ class Day(Result):
         return (
             f"On this simulated day {counted(len(waits), 'patient')} came, and the last left at "
             f"{when}. They queued for {sum(waits.values()) / len(waits):.1f} minutes on "
-            "average, and at "
-            f"most for {max(waits.values()):.1f}."
+            f"average, and at most for {max(waits.values()):.1f}."
         )
 
     def _headings(self) -> Headings:

@@ -48,8 +48,7 @@ def _choices(front: mopass.Front, limit: str) -> Section:
         if len(better := table[(table["patients"] > patients) & (table["wait"] < wait - 1)]):
             about_it.append(
                 f"The search did badly here. The template for {better['patients'].iloc[0]} "
-                "has less "
-                "waiting, so use that with some appointments left empty."
+                "has less waiting, so use that with some appointments left empty."
             )
         panels.append(_template(heading, template, *about_it))
         links.append(Link(patients, wait, k, f"{heading}, who wait {wait:.1f} minutes"))

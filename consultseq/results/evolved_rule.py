@@ -64,8 +64,7 @@ class EvolvedRule(Score, Result):
             minutes = in_place_of(self.cost, turn.cost if turn else None, ".1f", " minutes")
             return (
                 f"{text} The search found nothing clearly better than this standard rule. "
-                f"{beside}, "
-                f"{wording.class_waits(self, turn)}. {average} is {minutes}."
+                f"{beside}, {wording.class_waits(self, turn)}. {average} is {minutes}."
             )
         text += (
             " The best standard rule is to call "

@@ -28,8 +28,7 @@ class Explanation(Result):
     def summary(self) -> str:
         text = (
             f"In {self.agreement[self.order]:.1%} of {self.decisions:,} simulated choices, "
-            "the rule "
-            f"calls {wording.whom(self.order)}."
+            f"the rule calls {wording.whom(self.order)}."
         )
         return " ".join([text, *self.departures])
 

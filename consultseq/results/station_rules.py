@@ -63,8 +63,7 @@ class StationRules(Result):
             whom = wording.whom(calling_at(self.clinic, self.station).by)
             return (
                 f"At the {self.station}, keep today's rule{f': call {whom}' * bool(whom)}. "
-                "None was "
-                f"clearly better. With it, {wait} averages "
+                f"None was clearly better. With it, {wait} averages "
                 f"{Estimate(today.cost, today.half_width)} minutes."
             )
         hand = self.by_hand if self.name == EVOLVED else None

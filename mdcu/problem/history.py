@@ -102,8 +102,7 @@ def read_history(source: Source, **options: Any) -> History:
     if "requested" not in table and "date" not in table:
         raise InputError(
             f"{table.name}: there is no column for the date of each referral, or of each "
-            "visit. Say "
-            f"which it is with {_WANTED.naming({'requested': 'HEADING'})}."
+            f"visit. Say which it is with {_WANTED.naming({'requested': 'HEADING'})}."
         )
     strict.blank_nulls(table, _WANTED.optional)
     with strict.all_faults(table, _WANTED):

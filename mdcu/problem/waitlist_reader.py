@@ -172,8 +172,7 @@ def read_patients(
     if unused:
         table.notices.append(
             f"{table.name}: these columns are not used in planning, but are copied into the plan's "
-            "tables: "
-            f"{listing([*map(repr, unused)], 20)}."
+            f"tables: {listing([*map(repr, unused)], 20)}."
         )
     table.notices += filter(None, (_hint(heading, table) for heading in unused))
     return Waitlist(tuple(patients), tuple(table.notices), tuple(unreadable.items()))

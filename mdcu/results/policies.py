@@ -223,6 +223,5 @@ def rules_in_words(template: Template) -> str:
         )
     return text + (
         f"A short treatment may take a longer slot {'from' if template.share_days else 'on'} "
-        f"{from_when(template.share_days)}, or if it "
-        "would otherwise be late."
+        f"{from_when(template.share_days)}, or if it would otherwise be late."
     )

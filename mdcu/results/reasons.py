@@ -90,12 +90,10 @@ def _words(short: int, shape: Shape, unit: Unit, when: str) -> str:
     fresh = f", with a shelf life of {shape.shelf:g} minutes" if shape.shelf is not None else ""
     words = {
         openings.TIME: f"the visit ({minutes} minutes{', after its steps' * shape.chained}) does "
-        "not fit "
-        "the hours",
+        "not fit the hours",
         openings.PLACE: f"no {place} is free for {held}",
         openings.NURSE: f"whenever a {place} is free, {busy} free to "
-        f"start{', check' * bool(shape.checks)} and "
-        "end the treatment",
+        f"start{', check' * bool(shape.checks)} and end the treatment",
         openings.WATCH: f"whenever a {place} is free, {nobody} watch another "
         f"{'patient' if unit.ratio_counts == 'everyone' else 'infusion'}",
         openings.CARE: f"whenever a {place} is free, {nobody} take on an acuity of {shape.acuity}",

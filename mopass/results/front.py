@@ -99,8 +99,7 @@ class Front(Result):
             text += (
                 f" Spacing appointments evenly, which needs no search, fits "
                 f"{'at most ' * (len(self.front) > 1)}{counted(even.patients, 'patient')}, "
-                "who wait "
-                f"{self._wait(even):.1f} minutes{self._beside(even)}."
+                f"who wait {self._wait(even):.1f} minutes{self._beside(even)}."
             )
         return text
 
