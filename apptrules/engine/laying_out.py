@@ -9,7 +9,7 @@ from apptrules.engine.schedule import Rule, as_schedule
 from apptrules.engine.universal import NAME, departures
 from apptrules.problem.clinic import MAX_PATIENTS, Clinic, Cost
 from cliniccore import clinic as general
-from cliniccore.clinic import spans
+from cliniccore import spans
 from cliniccore.clinic.booking import Booker
 from cliniccore.clinic.translation import Plan, Translation
 from cliniccore.errors import InputError, listing

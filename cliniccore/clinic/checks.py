@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise, product
 
-from cliniccore.clinic import spans
+from cliniccore import spans
 from cliniccore.clinic.calling import physician_stations, tree_of
 from cliniccore.clinic.description import Description
 from cliniccore.clinic.patients import PatientType, Step

@@ -6,9 +6,8 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from cliniccore.clinic import spans
+from cliniccore import spans
 from cliniccore.clinic.patients import PatientType
-from cliniccore.clinic.spans import Span
 from cliniccore.clinic.staff import (
     MAX_MEMBERS,
     PHYSICIAN,
@@ -22,6 +21,7 @@ from cliniccore.clock import DAY, ClockTime, ExactTime, parse_clock
 from cliniccore.errors import InputError, shown, unknown
 from cliniccore.settings import Name, Number, Probability, Settings, Whole, derived
 from cliniccore.sim.distributions import Delay, Lateness
+from cliniccore.spans import Span
 from cliniccore.tables.options import ColumnNames
 
 MAX_SLOTS = 5_000

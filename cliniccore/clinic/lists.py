@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from cliniccore.clinic import spans
+from cliniccore import spans
 from cliniccore.clinic.description import Description
-from cliniccore.clinic.spans import Span
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.clinic.template import list_shares
 from cliniccore.errors import InputError
 from cliniccore.jit import Floats, Ints
 from cliniccore.shares import apportion
+from cliniccore.spans import Span
 
 _BAD_DAY = 2.3  # standard deviations above a list's mean work
 _STEEPNESS = 8  # of the cost of a list against its load, so that the fullest counts most

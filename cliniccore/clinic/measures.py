@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliniccore.clinic import spans
+from cliniccore import spans
 from cliniccore.clinic.records import Records
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.clinic.tally import Observed, Ratios

@@ -7,7 +7,7 @@ from contextlib import suppress
 from os import PathLike
 from typing import Any
 
-from cliniccore.clinic import spans
+from cliniccore import spans
 from cliniccore.clinic.description import Description, plain_name
 from cliniccore.clinic.staff import PHYSICIAN, Break, Resource, Shift
 from cliniccore.clock import DAY, format_clock

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliniccore import gp, sim
-from cliniccore.clinic import spans
+from cliniccore import gp, sim, spans
 from cliniccore.clinic.calling import calling_at, has_own_stations, language, tree_of
 from cliniccore.clinic.description import Description, Hours
 from cliniccore.clinic.patients import PatientType

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cliniccore.clinic.spans import Span
 from cliniccore.clock import DAY
 from cliniccore.learning.findings import Notes
 from cliniccore.learning.lengths import rounded, values_of
@@ -14,6 +13,7 @@ from cliniccore.learning.staffing import clock
 from cliniccore.logs.history import History, weekday_of
 from cliniccore.logs.outcomes import Outcome
 from cliniccore.sim import Distribution
+from cliniccore.spans import Span
 from cliniccore.wording import counted
 
 _QUARTER = 15

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliniccore.clinic import spans
-from cliniccore.clinic.spans import Span
+from cliniccore import spans
 from cliniccore.clock import DAY
 from cliniccore.jit import Floats, Ints, compiled
 from cliniccore.learning.queues import Queue
+from cliniccore.spans import Span
 
 _LATEST_DAYS = 250
 _OF_ALL_STARTS, _OF_THOSE_WAITED_FOR, _SELDOM_WAITED_FOR = 0.04, 0.06, 0.02

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cliniccore.clinic.spans import Span
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.clock import DAY, format_clock
 from cliniccore.learning.duty import Absence, absences, head_count
 from cliniccore.learning.findings import Notes
 from cliniccore.learning.queues import Queue, Station
 from cliniccore.logs.history import History
+from cliniccore.spans import Span
 from cliniccore.wording import counted
 
 _UNSURE = 10  # minutes at either end of a break, in which nobody waited

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 import mdcu
-from cliniccore.clinic.spans import under_way
 from cliniccore.clock import clock_of_day
+from cliniccore.spans import under_way
 from cliniccore.wording import counted
 from clinicopt.reports.page import Section
 from clinicopt.reports.timelines import GREY, Bar, Part, Timeline

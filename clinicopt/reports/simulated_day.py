@@ -10,9 +10,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cliniccore import plotting
-from cliniccore.clinic.spans import under_way
 from cliniccore.clock import clock_of_day
 from cliniccore.sim import Day, Visit
+from cliniccore.spans import under_way
 from clinicopt.reports.page import Section
 from clinicopt.reports.timelines import GREY, Bar, Timeline
 

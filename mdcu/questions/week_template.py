@@ -8,10 +8,10 @@ from statistics import mean
 from typing import NamedTuple
 
 from cliniccore.asking import question
-from cliniccore.clinic.spans import under_way
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.days import MAX_DAYS, WEEKDAYS
 from cliniccore.errors import InputError, listing, real_number, whole_number
+from cliniccore.spans import under_way
 from cliniccore.statistics import mean_estimate
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.engine.capacity import supply_of

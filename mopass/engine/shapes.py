@@ -7,10 +7,10 @@ import numpy as np
 
 from cliniccore.clinic.booking import Booker
 from cliniccore.clinic.lists import mix
-from cliniccore.clinic.spans import Span
 from cliniccore.clinic.translation import Plan
 from cliniccore.jit import Floats, Ints
 from cliniccore.shares import interleave
+from cliniccore.spans import Span
 
 
 class Order(NamedTuple):
