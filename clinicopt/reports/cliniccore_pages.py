@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from cliniccore.clinic import Comparison, Proposal, Simulation, plots
+from cliniccore.clinic.calling import calling_at
 from cliniccore.clinic.event_log import one_day
 from cliniccore.clinic.running import Case
 from cliniccore.learning.results import LearntClinic, Validation
@@ -12,6 +13,8 @@ from clinicopt.reports.assumptions import of_clinic
 from clinicopt.reports.day_templates import with_template
 from clinicopt.reports.page import Page, Section, how, sampling_note
 from clinicopt.reports.simulated_day import MOST_PATIENTS, simulated_day
+from consultseq.engine.stations import STOCK
+from consultseq.results.wording import whom
 
 _WAITING = (
     "Waiting is all of a patient's time in the clinic that is not a step of their visit. It counts "
@@ -43,7 +46,30 @@ def page_for(result: Any) -> Page:
     assumed = of_clinic(first.clinic).text(
         f"That describes the scenario {first.name!r}. The others differ only as you set them."
     )
-    return Page("Scenarios side by side", result, _scenarios(result), assumed, method)
+    sections = [*_instructions(result), *_scenarios(result)]
+    return Page("Scenarios side by side", result, sections, assumed, method)
+
+
+def _instructions(result: Comparison) -> list[Section]:
+    """The new times and calling rules of each scenario that has any, the least waiting first."""
+    (first, *others), panels = result.scenarios, []
+    for one in sorted(others, key=lambda one: one.change["wait"].mean):
+        rules = [
+            f"At the {resource}, call {_whom(calling.by)}."
+            for resource, calling in one.clinic.calling.items()
+            if calling.by != calling_at(first.clinic, resource).by
+        ]
+        panel = Section(one.name, rules)
+        if one.template != first.template:
+            with_template(panel, one.clinic, one.template)
+        panels += [panel] if rules or panel.blocks else []
+    return [Section("What to do").choice("For", panels)] if panels else []
+
+
+def _whom(rule: str) -> str:
+    """A clinic holds most standard rules as their formulas."""
+    name = next((name for name, formula in STOCK.items() if formula == rule), rule)
+    return whom(name) or f"whoever has the least value of the formula {rule}"
 
 
 def _method(result: Simulation) -> Section:

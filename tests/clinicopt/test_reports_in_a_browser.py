@@ -157,3 +157,25 @@ def test_playing_a_day_shows_its_queue_form_and_clear(opened):
     page.locator("output", has_not_text="09:05").wait_for()
     page.get_by_role("button", name="Pause").click()
     assert shown(page, ".table td")[:3] == [QUOTED, "2", "09:02"]
+
+
+def test_a_report_on_scenarios_gives_the_times_and_the_rule_of_the_best(opened):
+    steps = [{"name": "see", "resource": "physician", "duration": 20}]
+    clinic = clinicopt.Clinic(
+        opens="08:00",
+        closes="09:00",
+        physicians=1,
+        types=[{"name": "new", "share": 1, "steps": steps}],
+        template=[{"time": "08:00", "type": "new"}] * 2,
+    )
+    spaced = [{"time": time, "type": "new"} for time in ("08:00", "08:20")]
+    scenarios = {
+        "a rule": {"calling": {"physician": "AT"}},
+        "spaced": clinic.replace(template=spaced),
+    }
+    page = opened(clinicopt.compare(clinic, scenarios, sessions=5))
+    assert shown(page, ".choice td") == ["08:00 new", "08:20 new"]
+    page.select_option("select", label="a rule")
+    assert shown(page, ".choice details p")[0].startswith(
+        "At the physician, call whoever usually needs the least time"
+    )
