@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from pydantic import ConfigDict, ValidationError
 
 from cliniccore.errors import InputError, shown
-from cliniccore.files import FilePath, check_writable, read_text, write_text
+from cliniccore.files import FilePath, read_text
 from cliniccore.headings import Headings, column_guide
+from cliniccore.saving import check_writable, write_text
 from cliniccore.settings import describe
 from cliniccore.showing import Model, as_html, with_notices
 from cliniccore.tables import write_table

@@ -8,8 +8,8 @@ import apptrules
 import consultseq
 import mdcu
 import mopass
-from cliniccore.files import make_folder
 from cliniccore.results import Result
+from cliniccore.saving import make_folder
 from cliniccore.stopping import Progress
 from clinicopt.clinics import compare
 from clinicopt.examples import write_example

@@ -9,7 +9,7 @@ from cliniccore.clinic import Clinic
 from cliniccore.clinic.clinic import refuse_doubts
 from cliniccore.clock import parse_clock
 from cliniccore.errors import InputError, whole_number
-from cliniccore.files import FilePath, check_writable
+from cliniccore.files import FilePath
 from cliniccore.learning.drift import drifts
 from cliniccore.learning.findings import Notes
 from cliniccore.learning.inference import infer
@@ -22,6 +22,7 @@ from cliniccore.logs.history import History, read_history
 from cliniccore.logs.history_columns import header_of
 from cliniccore.logs.options import HistoryOptions
 from cliniccore.logs.reading import write_rows
+from cliniccore.saving import check_writable
 from cliniccore.tables import Source
 from cliniccore.tables.writer import SUFFIXES
 from cliniccore.wording import counted

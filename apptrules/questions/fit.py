@@ -9,8 +9,9 @@ from apptrules.results.fit import Fit
 from apptrules.results.fit_of_log import fit_of
 from cliniccore.asking import question
 from cliniccore.errors import InputError
-from cliniccore.files import FilePath, check_writable
+from cliniccore.files import FilePath
 from cliniccore.logs import LogOptions, read_log, write_flagged
+from cliniccore.saving import check_writable
 from cliniccore.tables import Source
 from cliniccore.tables.writer import SUFFIXES
 

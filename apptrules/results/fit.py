@@ -12,11 +12,12 @@ from apptrules.problem.clinic import MAX_PATIENTS, Clinic, PatientClass
 from apptrules.results import plots
 from apptrules.results.headings import FITS
 from cliniccore.errors import InputError, real_number, whole_number
-from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.files import FilePath
 from cliniccore.headings import Headings
 from cliniccore.logs.log import LARGE_SHARE, caution_for
 from cliniccore.logs.problems import UNUSABLE, Problem
 from cliniccore.results import Result
+from cliniccore.saving import check_writable, write_text
 from cliniccore.shares import apportion
 from cliniccore.sim.fitting import Candidate
 from cliniccore.wording import counted

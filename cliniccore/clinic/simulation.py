@@ -18,9 +18,10 @@ from cliniccore.clinic.tally import Tally
 from cliniccore.clinic.template import slots_in, template_tables
 from cliniccore.clock import DAY
 from cliniccore.errors import InputError, unknown
-from cliniccore.files import FilePath, check_writable
+from cliniccore.files import FilePath
 from cliniccore.headings import Headings
 from cliniccore.results import Result, as_table
+from cliniccore.saving import check_writable
 from cliniccore.stopping import Progress
 from cliniccore.tables import ReadOptions, write_table
 from cliniccore.tables.writer import SUFFIXES

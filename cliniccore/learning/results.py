@@ -11,7 +11,7 @@ from cliniccore.clinic import Clinic, Slot
 from cliniccore.clinic.template import slots_in, template_frame
 from cliniccore.clock import clock_of_day
 from cliniccore.errors import InputError, listing, unknown
-from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.files import FilePath
 from cliniccore.headings import Headings
 from cliniccore.learning import measures as m
 from cliniccore.learning import plots
@@ -21,6 +21,7 @@ from cliniccore.learning.judging import FAILS, HOLDS, MAIN, UNCLEAR, Check
 from cliniccore.learning.lengths import Length
 from cliniccore.learning.writing import naming_template
 from cliniccore.results import Result, as_table
+from cliniccore.saving import check_writable, write_text
 from cliniccore.statistics import as_columns
 from cliniccore.tables import write_table
 from cliniccore.wording import counted

@@ -6,9 +6,10 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import ProblemFormat
 
-from cliniccore.files import FilePath, atomic_path, check_writable
+from cliniccore.files import FilePath
 from cliniccore.milp.components import refuse_gapped_domains, refuse_unknown
 from cliniccore.milp.objectives import minimising
+from cliniccore.saving import atomic_path, check_writable
 
 _LONGEST_NAME = 80  # CBC reads 100 characters, and Pyomo adds a few to a row's name
 _NEGATED = "* The model maximises. This file minimises minus its objective.\n"

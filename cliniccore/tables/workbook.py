@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cliniccore.errors import InputError
-from cliniccore.files import FilePath, atomic_path
+from cliniccore.files import FilePath
+from cliniccore.saving import atomic_path
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cliniccore.errors import InputError
-from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.files import FilePath
+from cliniccore.saving import check_writable, write_text
 from cliniccore.tables.workbook import rows_of, write_workbook
 
 if TYPE_CHECKING:

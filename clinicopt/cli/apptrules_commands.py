@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.files import check_writable
+from cliniccore.saving import check_writable
 from clinicopt.cli import common
 from clinicopt.cli.common import given
 from clinicopt.cli.options import (

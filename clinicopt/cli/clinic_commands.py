@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.files import write_text
+from cliniccore.saving import write_text
 from clinicopt.cli import common
 from clinicopt.cli.options import (
     ClinicFile,

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.files import check_writable
+from cliniccore.saving import check_writable
 from cliniccore.stopping import Progress
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cliniccore.files import write_text
+from cliniccore.saving import write_text
 from clinicopt.cli import common
 from clinicopt.cli.options import (
     ClinicFile,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import clinicopt
-from cliniccore.files import make_folder
+from cliniccore.saving import make_folder
 from clinicopt.cli import common
 from clinicopt.cli.options import (
     ClinicFile,

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.files import check_writable
+from cliniccore.saving import check_writable
 from clinicopt.cli.common import given, items, print_error, print_json, print_table, print_text
 from clinicopt.reports import REPORT_SUFFIXES, write_report
 

@@ -4,7 +4,8 @@ from importlib import resources
 from pathlib import Path
 
 from cliniccore.errors import InputError, unknown
-from cliniccore.files import FilePath, make_folder, write_text
+from cliniccore.files import FilePath
+from cliniccore.saving import make_folder, write_text
 from clinicopt.course.editions import course_files
 
 EXAMPLES = (

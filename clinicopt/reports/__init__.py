@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import Any
 
 from cliniccore.errors import InputError
-from cliniccore.files import FilePath, check_writable, write_text
+from cliniccore.files import FilePath
+from cliniccore.saving import check_writable, write_text
 
 REPORT_SUFFIXES = (".html", ".htm")
 _PACKAGES = ("cliniccore", "clinicopt", "mdcu", "apptrules", "consultseq", "mopass")

@@ -10,8 +10,9 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from cliniccore.errors import InputError, shown
-from cliniccore.files import FilePath, make_folder, read_text, write_text
+from cliniccore.files import FilePath, read_text
 from cliniccore.results import MAX_RESULT_MB
+from cliniccore.saving import make_folder, write_text
 from cliniccore.settings import describe
 from clinicopt.studies.fingerprints import digest, same_answers, without_labels
 

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from cliniccore.asking import question
 from cliniccore.days import MAX_DAYS
 from cliniccore.errors import InputError, listing, shown, unknown, whole_number
-from cliniccore.files import FilePath, check_writable
+from cliniccore.files import FilePath
+from cliniccore.saving import check_writable
 from mdcu.engine.instance import build_instance
 from mdcu.problem.amendments import is_given, names_in
 from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
