@@ -35,9 +35,16 @@ def rounded(value: float) -> float:
 
 
 def values_of(minutes: Floats) -> Distribution:
-    """Forty values that stand for all: the means of as many equal parts, in order."""
-    parts = np.array_split(np.sort(minutes), min(len(QUANTILES), len(minutes)))
-    return Distribution(distribution="empirical", values=tuple(round(p.mean(), 2) for p in parts))
+    """Forty values that stand for all: the means of as many equal parts, in order.
+
+    Each value is drawn equally often, so the parts must be exactly equal to keep the mean. An
+    observation on the boundary of two parts is therefore shared between them.
+    """
+    count, parts = len(minutes), min(len(QUANTILES), len(minutes))
+    running_total = np.concatenate([[0], np.sort(minutes).cumsum()])
+    at_boundaries = np.interp(np.linspace(0, count, parts + 1), np.arange(count + 1), running_total)
+    means = np.diff(at_boundaries) * parts / count
+    return Distribution(distribution="empirical", values=tuple(means.round(2).tolist()))
 
 
 def fitted(minutes: Floats, resolution: float) -> tuple[Distribution, float]:
