@@ -133,7 +133,8 @@ class Demand:
         lower, upper = late.quantile([0.25, 0.75])
         reach = max(_FAR * (upper - lower), 60)
         for kind, settings, own in self._each(late[late.between(lower - reach, upper + reach)]):
-            if own.abs().max() > 0:
+            # A type that is always on time must say so, or it would take the clinic's lateness.
+            if kind is not None or own.abs().max() > 0:
                 settings["lateness"] = _signed(own.to_numpy(), self._history.resolution)
                 way = "early" if own.mean() < 0 else "late"
                 self._note(
