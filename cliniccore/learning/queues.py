@@ -41,9 +41,6 @@ class Queue:
             self._releases, times, "right"
         )
 
-    def begun(self, times: Floats) -> Any:
-        return np.searchsorted(self._starts, times, "right")
-
     @property
     def level(self) -> Any:
         """How many were busy as each step began, itself included."""

@@ -68,12 +68,12 @@ def history_of(visits, *, merged=(), kept=(), **fields):
             row[column] = NONE if name is None else names[column].index(name)
         return row
 
+    frame = pd.DataFrame(map(coded, visits)).drop(columns="steps")
     step_rows = [
         coded(one | {"visit": number, "day": own["day"], "type": own["type"]})
         for number, own in enumerate(visits)
         for one in own["steps"]
     ]
-    frame = pd.DataFrame(map(coded, visits)).drop(columns="steps")
     usual = {
         "name": "log",
         "visits": frame,
@@ -111,9 +111,7 @@ def queue_of(visits, tolerance=TOLERANCE):
     return queue
 
 
-def at_work(
-    days, *gaps, waits=None, resource="nurse", who=NONE, hours=MORNING, every=2, type="a"
-):
+def at_work(days, *gaps, waits=None, resource="nurse", who=NONE, hours=MORNING, every=2, type="a"):
     """The visits of one member of staff, who starts a patient ``every`` so many minutes.
 
     Nothing starts in the ``gaps``. Nobody waits, except that ``waits`` gives the minutes waited by

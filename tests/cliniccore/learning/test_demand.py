@@ -110,7 +110,9 @@ def test_lateness_that_varies_by_less_than_half_a_tick_is_fixed():
 
 @pytest.mark.parametrize(("quartile", "reach"), [(2, 60), (10, 120)])
 @pytest.mark.parametrize("sign", [-1, 1])
-def test_an_arrival_is_a_mistake_beyond_an_hour_and_six_times_the_middle_half(quartile, reach, sign):
+def test_an_arrival_is_a_mistake_beyond_an_hour_and_six_times_the_middle_half(
+    quartile, reach, sign
+):
     # Of nine in order, the third and the seventh are the quartiles.
     usual = [sign * quartile * k for k in (-3, -2, -1, 0, 0, 0, 1, 2)]
     edge = sign * (quartile + reach)
@@ -122,12 +124,14 @@ def test_an_arrival_is_a_mistake_beyond_an_hour_and_six_times_the_middle_half(qu
     ("count", "resolution", "distribution"),
     [(50, 1, "empirical"), (49, 1, "normal"), (50, 16.8, "empirical"), (50, 17, "normal")],
 )
-def test_fifty_arrivals_that_a_normal_misses_by_6_percent_are_copied(count, resolution, distribution):
+def test_fifty_arrivals_that_a_normal_misses_by_6_percent_are_copied(
+    count, resolution, distribution
+):
     # Half come at one standard deviation below the mean. Half a tick later the normal has reached
     # 43.6% if a tick is 16.8 minutes, and 44.0% if it is 17.
     found = lateness_of(np.resize([-15, 5], count), resolution=resolution)
     assert found.distribution == distribution
-    assert found.expected == pytest.approx(-5, abs=1.1)
+    assert found.expected == pytest.approx(np.resize([-15, 5], count).mean(), abs=0.005)
 
 
 def test_types_that_differ_get_their_own_lateness_even_if_one_is_always_on_time():

@@ -52,12 +52,12 @@ def test_a_small_clinic_is_recovered_whole():
             day=day,
         )
         for day in range(5)
-        for time in (500, 520, 540)
+        for time in (500, 540, 580)
     ]
-    history, notes = history_of(visits + [no_show(560, day=day) for day in range(5)]), Notes()
+    history, notes = history_of(visits + [no_show(620, day=day) for day in range(5)]), Notes()
     found = infer(history, ["Dr A"], None, notes)
     clinic = found.clinic
-    assert (clinic.opens, clinic.closes, clinic.days) == ("08:15", "09:30", 1)
+    assert (clinic.opens, clinic.closes, clinic.days) == ("08:15", "10:30", 1)
     assert (clinic.counts, clinic.physicians) == ({"nurse": 1, "physician": 1}, ("Dr A",))
     assert (clinic.no_show, clinic.lateness.expected, clinic.seen_early) == (0.25, -5, True)
     assert (clinic.shifts, clinic.breaks, clinic.calling) == ((), (), {})
@@ -66,7 +66,7 @@ def test_a_small_clinic_is_recovered_whole():
         ("between bloods and see", None, 20),
         ("see", "physician", 10),
     ]
-    assert slots_in(clinic) == [(time, "Dr A") for time in ("08:20", "08:40", "09:00", "09:20")]
+    assert slots_in(clinic) == [(time, "Dr A") for time in ("08:20", "09:00", "09:40", "10:20")]
     assert [length.step for length in found.lengths] == ["bloods", "see"]
     assert said(notes, "physicians") == ("physicians", "one physician", 15)
     assert notes.notices == []
@@ -81,7 +81,9 @@ def test_the_wait_for_a_result_is_not_taken_for_a_late_start():
         visit(step("bloods", 480, 485), step("see", 515, 525, "physician"), arrival=480, day=day)
         for day in range(15)
     ]
-    visits += [visit(step("sign", 480, 485, "physician"), arrival=480, day=day) for day in range(15)]
+    visits += [
+        visit(step("sign", 480, 485, "physician"), arrival=480, day=day) for day in range(15)
+    ]
     clinic, _ = inferred(visits, closes=530)
     assert (clinic.shifts, clinic.breaks) == ((), ())
 
@@ -124,9 +126,18 @@ def early_comers(before=0, on_the_dot=0, after=0, early=5):
 def test_early_patients_are_found_to_wait_for_their_appointments(kept_waiting, seen_early):
     clinic, notes = inferred(early_comers(**kept_waiting), 1)
     assert (clinic.seen_early, said(notes, "seen_early")[2]) == (False, 20)
-    assert steps_in(clinic.types[0]) == [("see", "physician", 10)], "that wait is no delay"
     clinic, notes = inferred(early_comers(**seen_early), 1)
     assert (clinic.seen_early, "seen_early" in notes.findings) == (True, False)
+
+
+def test_the_wait_for_an_appointment_is_no_delay_but_a_later_steps_is():
+    steps = [step("weigh", 500, 502), step("see", 510, 520, "physician")]
+    visits = [visit(*steps, arrival=480, appointment=500, day=day) for day in range(20)]
+    assert steps_in(inferred(visits)[0].types[0]) == [
+        ("weigh", "nurse", 2),
+        ("between weigh and see", None, 8),
+        ("see", "physician", 10),
+    ]
 
 
 def test_only_the_first_step_shows_whether_patients_are_seen_early():
@@ -215,7 +226,9 @@ def dr_b_leaves_at_ten(b_type):
 
 def test_a_slot_after_its_physicians_shift_goes_to_a_colleague():
     missed = [no_show(660, day=day) for day in range(6)]
-    clinic, notes = inferred(dr_b_leaves_at_ten("a") + [m | {"physician": 1} for m in missed], NAMES)
+    clinic, notes = inferred(
+        dr_b_leaves_at_ten("a") + [m | {"physician": 1} for m in missed], NAMES
+    )
     assert [(shift.name, shift.end) for shift in clinic.shifts] == [("Dr B", "10:00")]
     assert (slots_in(clinic)[-1], notes.notices) == (("11:00", "Dr A"), [])
 
@@ -296,7 +309,10 @@ def test_resources_that_only_rare_routes_need_are_left_out_with_their_findings()
 
 def test_kept_rooms_that_could_deadlock_are_left_out_with_the_shifts():
     def holding(kind, kept, inner, day):
-        steps = [step(f"get {kept}", 520, 525, kept, release=535), step(f"use {inner}", 525, 535, inner)]
+        steps = [
+            step(f"get {kept}", 520, 525, kept, release=535),
+            step(f"use {inner}", 525, 535, inner),
+        ]
         return visit(*steps, arrival=520, type=kind, day=day)
 
     visits = [holding("b", "room", "bed", 0), holding("c", "bed", "room", 1)]

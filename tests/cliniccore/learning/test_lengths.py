@@ -99,6 +99,15 @@ def test_the_logs_own_values_are_the_means_of_forty_equal_parts():
     assert values_of(np.array([3.456, 1.234])).values == (1.23, 3.46)
 
 
+@pytest.mark.parametrize("count", [41, 50, 79, 130, 1001])
+def test_the_logs_own_values_keep_its_mean_when_the_parts_do_not_divide_evenly(count):
+    minutes = evenly_from(stats.expon(scale=20), count)
+    assert values_of(minutes).expected == pytest.approx(minutes.mean(), abs=0.005)
+    # Forty copies of each length do divide evenly.
+    parts = np.repeat(minutes, 40).reshape(40, count).mean(axis=1)
+    assert values_of(minutes).values == pytest.approx(parts, abs=0.0051)
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -115,7 +124,7 @@ def test_a_length_in_words(settings, words):
 
 
 def drifting(change, days=12, steps=108, noise=0.0, name="scan", sound=True):
-    """Steps of about 20 minutes, which grow by ``change`` times that from the first day to the last.
+    """Steps of about 20 minutes, which grow by ``change`` times that over the days.
 
     The noise is above, below, below and above the line in turn, so it does not tilt it.
     """

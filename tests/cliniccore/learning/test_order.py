@@ -18,7 +18,7 @@ def patient(day, start, ready, resource, appointment=550, type="a", returning=Fa
 
 
 def choice(called=None, passed=None, in_turn=False, resource="nurse"):
-    """Two patients who both wait at 600, when one is called. Unless ``in_turn``, it is the later."""
+    """Two patients who wait at 600, when one is called. Unless ``in_turn``, it is the later."""
     first, second = (500, 510) if in_turn else (510, 500)
     return [
         {"start": 600, "ready": first, "resource": resource} | (called or {}),

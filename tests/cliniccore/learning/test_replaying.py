@@ -23,7 +23,11 @@ def kind(name, *steps, share=1, **settings):
 
 def clinic_of(*types, **settings):
     needed = {one["resource"] for own in types for one in own["steps"]} - {"physician", None}
-    usual = {"opens": "08:30", "closes": "10:15", "resources": [{"name": n} for n in sorted(needed)]}
+    usual = {
+        "opens": "08:30",
+        "closes": "10:15",
+        "resources": [{"name": n} for n in sorted(needed)],
+    }
     return Clinic(types=types, **usual | settings)
 
 
@@ -133,7 +137,8 @@ def test_the_model_draws_its_own_no_shows_and_walk_ins_afresh_for_each_day_and_s
 
 
 @pytest.mark.parametrize(
-    ("steps", "endless", "repeats"), [(30_000, False, 100), (20_000, True, 50), (200_000, False, 20)]
+    ("steps", "endless", "repeats"),
+    [(30_000, False, 100), (20_000, True, 50), (200_000, False, 20)],
 )
 def test_a_long_log_is_repeated_less_often(steps, endless, repeats):
     visits = [due(520, step("x", 520, 530), day=day) for day in (0, 1)]
@@ -179,7 +184,10 @@ def test_a_log_with_no_types_is_given_the_clinics_mix_unless_the_clinic_has_that
     notice = "The log has no types, so its appointments are given the clinic's mix."
     assert work_for(["patient"] * 8) == (6 + 20, [notice])
     own = kind("Patient", takes("x", 3), share=0.5)
-    assert work_for(["patient"] * 8, clinic_of(kind("a", takes("x", 1), share=0.5), own)) == (24, [])
+    assert work_for(["patient"] * 8, clinic_of(kind("a", takes("x", 1), share=0.5), own)) == (
+        24,
+        [],
+    )
 
 
 def test_a_type_that_the_clinic_lacks_is_refused():

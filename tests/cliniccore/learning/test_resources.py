@@ -100,7 +100,9 @@ def test_a_step_that_includes_its_wait_needs_nobody():
 
 
 def test_a_blank_type_is_the_commonest_at_its_time_or_else_the_first():
-    visits = rows("see", type="a", appointment=500) + rows("see", type="b", appointment=500, count=2)
+    visits = rows("see", type="a", appointment=500) + rows(
+        "see", type="b", appointment=500, count=2
+    )
     visits += rows("see", type="c", appointment=520)
     visits += [no_show(time, type=None) for time in (500, 520, 540)]
     visits += rows("see", type=None, appointment=520)
@@ -154,9 +156,7 @@ def test_a_physician_keeps_their_name_if_they_work_four_days_in_five():
 
 def test_physicians_who_change_by_day_are_numbered_as_they_start_up_to_the_usual_count():
     starts = {0: {"A": 520, "B": 500}, 1: {"C": 500, "D": 520}, 2: {"E": 540, "F": 500, "G": 520}}
-    visits = [
-        one for day, own in starts.items() for k in own for one in consults(k, [day], own[k])
-    ]
+    visits = [one for day, own in starts.items() for k in own for one in consults(k, [day], own[k])]
     physicians, numbers = numbered([*visits, *rows("see", "physician"), no_show(500, staff="A")])
     assert (how_many(physicians), numbers) == (2, [1, 0, 0, 1, 1, 0, 1, -1, -1])
 

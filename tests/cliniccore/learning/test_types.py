@@ -114,15 +114,17 @@ def test_an_optional_step_has_its_chance_and_its_place_in_the_order():
 
 
 def test_steps_taken_in_different_orders_are_whole_routes_whose_chances_sum_to_one():
-    types, notes = types_of(taking("yx", 5) + taking("xy", 20) + taking("x", 5))
+    types, notes = types_of(taking("yx", 7) + taking("xy", 20) + taking("x", 4))
     found = types.of(0)
     assert found["routes"] == [
-        {"steps": ("x", "y"), "probability": 0.6666},
-        {"steps": ("y", "x"), "probability": 0.1667},
-        {"steps": ("x",), "probability": 0.1667},
+        {"steps": ("x", "y"), "probability": 0.6452},
+        {"steps": ("y", "x"), "probability": 0.2258},
+        {"steps": ("x",), "probability": 0.129},
     ]
     assert by_name(found, "probability") == {}
-    assert said(notes, ("routes", 0)) == ("a", "3 routes", 30)
+    assert said(notes, ("routes", 0)) == ("a", "3 routes", 31)
+    thirds = types_of(taking("yx", 5) + taking("xy", 5) + taking("x", 5))[0].of(0)
+    assert [route["probability"] for route in thirds["routes"]] == [0.3334, 0.3333, 0.3333]
 
 
 def test_a_rare_route_is_merged_with_a_notice_and_an_unfinished_visit_is_no_route():
