@@ -162,8 +162,8 @@ def test_a_file_written_by_hand_is_checked_too():
         step |= {"name": stage.name.upper()} | ({"keep_until": "EXCISION"} if stage.kept else {})
     right = clinicopt.Clinic(**clinic)
     assert clinicopt.validate(right, logged("skin clinic")).holds
-    wrong = clinicopt.validate(right.replace(physicians=3), logged("skin clinic"))
-    assert wrong.summary().startswith("The model does not hold on 60 days")
+    wrong = clinicopt.validate(right.replace(physicians=3), logged("skin clinic"), days=15)
+    assert wrong.summary().startswith("The model does not hold on 15 days")
     assert "how many are on duty" in wrong.summary()
     with pytest.raises(InputError, match="none of the log's steps"):
         clinicopt.validate(right, logged("family doctor"))
@@ -174,7 +174,7 @@ def test_our_own_log_gives_back_its_clinic(example, tmp_path):
     clinicopt.write_example(example, tmp_path)
     clinic = clinicopt.read_clinic(tmp_path / "clinic.toml")
     clinicopt.simulate(clinic, sessions=60, log=tmp_path / "log.csv")
-    found = clinicopt.learn(tmp_path / "log.csv")
+    found = clinicopt.learn(tmp_path / "log.csv", hold_out=0)
     assert found.clinic.counts == clinic.counts
     assert {kind.name for kind in found.clinic.types} == {kind.name for kind in clinic.types}
     stays = [clinicopt.simulate(one, sessions=500).stay.mean for one in (found.clinic, clinic)]
@@ -207,7 +207,7 @@ def test_the_command_writes_a_commented_clinic_that_names_no_patient(tmp_path, m
 
 def test_what_a_log_cannot_tell_is_said():
     log = logged("family doctor")
-    unarrived = clinicopt.learn(log.drop(columns="arrival"))
+    unarrived = clinicopt.learn(log.drop(columns="arrival"), hold_out=2)
     assert "cannot tell the wait for the first step" in unarrived.limits[0]
     assert "wait for" not in {check.measure for check in unarrived.validation.checks}
     assert clinicopt.learn(log.head(60)).summary().startswith("The model is untested")
