@@ -18,7 +18,7 @@ def progress_bar() -> Iterator[Progress | None]:
     """A bar in a notebook, or on standard error if that is a terminal. It is gone at the end."""
     if in_notebook():
         yield from _in_a_cell()
-    elif sys.stderr.isatty():
+    elif _has_terminal():
         yield from _in_a_terminal()
     else:
         yield None
@@ -56,11 +56,25 @@ def _in_a_cell() -> Iterator[Progress]:
         handle.update(HTML(""))
 
 
-def say_compiling() -> None:
-    """Once, and only where a person is watching."""
+def _has_terminal() -> bool:
+    """Say whether standard error is a terminal. Under pythonw there is no standard error."""
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):  # it is None, or closed
+        return False
+
+
+def say_compiling(will_be_kept: bool) -> None:
+    """Tell a person who is watching, once, that kernels are being compiled."""
     global _told
-    if not _told and (in_notebook() or sys.stderr.isatty()):
-        _told = True
-        sys.stderr.write(
-            "Compiling for this machine, which takes about 20 seconds. Later runs reuse it.\n"
+    if _told or sys.stderr is None or not (in_notebook() or _has_terminal()):
+        return
+    _told = True
+    if will_be_kept:
+        later = "Later runs reuse it."
+    else:
+        later = (
+            "The result cannot be saved, so every run will do this. "
+            'See "Compiled code" in the manual\'s page on architecture.'
         )
+    sys.stderr.write(f"Compiling for this machine, which can take half a minute. {later}\n")

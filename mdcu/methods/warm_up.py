@@ -2,7 +2,6 @@
 
 import functools
 
-from cliniccore.jit_sharing import compiling_meanwhile
 from cliniccore.stopping import Deadline
 from mdcu.engine.goal import Goal, most_patients
 from mdcu.engine.instance import build_instance
@@ -16,9 +15,9 @@ from mdcu.problem.waitlist import Patient, Waitlist
 @functools.cache
 def compile_kernels(method: str, balance: tuple[str, ...] = (), hasten: bool = False) -> None:
     """Compile or load what a method needs, so that this does not eat its time limit."""
-    with compiling_meanwhile(_compile_shared, balance, hasten):
-        if warm_up := TABLE[method].warm_up:
-            warm_up(_tiny_goal())
+    if warm_up := TABLE[method].warm_up:
+        warm_up(_tiny_goal())
+    _compile_shared(balance, hasten)
 
 
 def _tiny_goal() -> Goal:
