@@ -25,6 +25,15 @@ ONE: Any = np.int64(1)
 NO: Any = np.bool_(False)
 YES: Any = np.bool_(True)
 
+
+def record_type(fields: list[tuple[str, str]]) -> np.dtype[np.void]:
+    """Return a structured type whose fields are attributes, in Python as in compiled code."""
+    for name, _ in fields:
+        if hasattr(np.record, name):
+            raise ValueError(f"A field cannot be called {name}: NumPy's own {name} would hide it.")
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
 _KERNELS: WeakSet[Dispatcher] = WeakSet()
 
 
@@ -61,7 +70,8 @@ def _compile(
     # Unless forceinline is given, Numba copies it from whichever function calls this one first.
     kernel = numba.njit(nogil=True, error_model="numpy", forceinline=inline, **options)(function)
     if not is_jitted(kernel):  # NUMBA_DISABLE_JIT is set
-        return function
+        # Compiled arithmetic gives infinity or NaN, or wraps round, without a warning.
+        return np.errstate(all="ignore")(function) if called_from_python else function
     if not called_from_python:  # it is cached as part of each kernel that calls it
         return cast(F, Helper(kernel))
     attach_cache(kernel)

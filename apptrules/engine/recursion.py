@@ -192,7 +192,7 @@ def price(packed: Packed, terms: Terms, raw: Singles, measures: Singles) -> floa
     for s in range(len(wait)):
         people = _later(packed.seen[s], one) if terms.per_patient else one
         cost[s] = (weights[0] * wait[s] + weights[1] * idle[s] + weights[2] * over[s]) / people
-    a = b = c = d = 0.0  # four sums, because each addition waits for the one before
+    a = b = c = d = np.float64(0)  # four sums, because each addition waits for the one before
     for s in range(0, len(cost) - 3, 4):
         a, b, c, d = a + cost[s], b + cost[s + 1], c + cost[s + 2], d + cost[s + 3]
     for s in range(len(cost) - len(cost) % 4, len(cost)):

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from cliniccore.gp.operators import Units
-from cliniccore.jit import Floats, Ints, compiled, inlined
+from cliniccore.jit import Floats, Ints, compiled, inlined, record_type
 
 RULES = tuple(Units)
 SAME, PRODUCT, QUOTIENT, SQUARE, ROOT, CHOICE, COMPARISON, LOGIC = range(len(RULES))
 REPAIRED, IMPOSSIBLE, OUT_OF_ROOM = range(3)
 
 # An entry's `choice` is a rule or class of terminals; `a`, `b` and `c` are its children's entries.
-ENTRY = np.dtype([("cost", "f8"), *((name, "i8") for name in ("choice", "a", "b", "c"))])
+ENTRY = record_type([("cost", "f8"), *((name, "i8") for name in ("choice", "a", "b", "c"))])
 
 
 @inlined

@@ -125,7 +125,7 @@ def _legs(network: Network, station: dict[str, int]) -> Any:
                 "walk_in_queue": step.queue if step.walk_in_queue is None else step.walk_in_queue,
                 "needs_results": step.needs_results,
                 "delay": step.result_delay,
-                "mean": step.duration.expected,
+                "mean_minutes": step.duration.expected,
                 "patience": patience.get(step.name, NOBODY),
                 "seizes": step.seizes,
                 "shared": step.shared,

@@ -33,7 +33,7 @@ def describe_patient(model: Model, state: State, patient: int, now: float) -> No
     features[_QUEUE] = queue_of(model, state, patient)
     features[_WAITED_BEFORE] = person.waited
     features[_WAITED_HERE] = now - person.joined
-    features[_MEAN_SERVICE] = leg.mean
+    features[_MEAN_SERVICE] = leg.mean_minutes
     features[_JOINED] = person.joined
     features[_PRIORITY] = leg.priority
     features[_KIND] = leg.kind + 1

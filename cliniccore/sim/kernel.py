@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from cliniccore.jit import Floats, Ints, inlined, inner, lean, shared
+from cliniccore.jit import ONE, Floats, Ints, inlined, inner, lean, shared
 from cliniccore.sim.arrivals import admit
 from cliniccore.sim.calling import emptiest, next_patient, wait_at, wake_team
 from cliniccore.sim.desk import call_next, fill_list, join_desk
@@ -174,7 +174,7 @@ def _end_step(
     person.leg += 1
     following = model.legs[person.leg]
     if person.held | following.holding:
-        in_hand = person.held | 1 << leg.column
+        in_hand = person.held | ONE << leg.column  # in Python, a plain 1 would have 32 bits
         person.held = in_hand & following.holding
         _release_columns(state, patient, in_hand ^ person.held, now)
     else:

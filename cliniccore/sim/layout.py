@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cliniccore.gp.operators import Program
-from cliniccore.jit import Floats
+from cliniccore.jit import Floats, record_type
 
 NOBODY = 2**31 - 1
 ARRIVED, BEGAN, LEFT, WAITED, GAVE_UP = range(5)  # of Record.patients
@@ -39,7 +39,7 @@ FEATURES = (
 
 def _record(indices: str = "", counts: str = "", times: str = "") -> np.dtype[Any]:
     groups = ((times, "f8"), (counts, "i8"), (indices, "u4"))
-    return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
+    return record_type([(name, kind) for names, kind in groups for name in names.split()])
 
 
 # The routes lie end to end as legs, each closed by a leg whose `step` is NOBODY. `holding` has a
@@ -48,7 +48,7 @@ LEG = _record(
     "step station group column needs_results position patience seizes shared kind "
     "queue walk_in_queue",
     "holding",
-    "delay mean priority work_left",
+    "delay mean_minutes priority work_left",
 )
 CHANGE = _record("station", "servers", "time")
 # A station is `plain` if it only ever takes the head of its own queue, whom nothing else can move.

@@ -94,10 +94,10 @@ def _priced(quick: Quick, patients: int, close: float, free: Any, finish: Any, s
         server = free[row]
         for d in range(days):
             finish[d] = _later(finish[d], server[d])
-    total = mean = square = 0.0
+    total = mean = square = np.float64(0)  # in Python, a plain 0.0 would sum in float32
     for d in range(days):
         total += stay[d]
-        mean += finish[d] / days
-        square += float(finish[d]) ** 2 / days
+        mean += np.float64(finish[d]) / days
+        square += np.float64(finish[d] * finish[d]) / days
     excess = mean + quick.sigmas * math.sqrt(max(square - mean * mean, 0.0)) - close
     return total / days / patients + _LATE_PENALTY * max(excess, 0.0)
