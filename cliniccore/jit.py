@@ -66,9 +66,10 @@ event.register("numba:compile", _CompileListener())
 def _compile(
     function: F, *, makes_arrays: bool = False, called_from_python: bool, inline: bool = False
 ) -> F:
-    options = speed_options(makes_arrays=makes_arrays, called_from_python=called_from_python)
     # Unless forceinline is given, Numba copies it from whichever function calls this one first.
-    kernel = numba.njit(nogil=True, error_model="numpy", forceinline=inline, **options)(function)
+    options = {"nogil": True, "error_model": "numpy", "forceinline": inline}
+    options |= speed_options(makes_arrays=makes_arrays, called_from_python=called_from_python)
+    kernel = numba.njit(**options)(function)  # type: ignore[call-overload]
     if not is_jitted(kernel):  # NUMBA_DISABLE_JIT is set
         # Compiled arithmetic gives infinity or NaN, or wraps round, without a warning.
         return np.errstate(all="ignore")(function) if called_from_python else function

@@ -10,6 +10,7 @@ Anything that cannot be described in full raises `NotCacheableError`.
 import dis
 import hashlib
 import sys
+from collections.abc import Iterable
 from enum import Enum
 from functools import cache
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
@@ -77,10 +78,10 @@ def describe_type(numba_type: object) -> str:
     """Describe an argument's type, or a tuple of such types."""
     if isinstance(numba_type, tuple):
         return repr([describe_type(member) for member in numba_type])
-    if isinstance(numba_type, types.BaseNamedTuple):  # its name leaves out the names of its fields
-        return _Walk().describe(numba_type.instance_class) + describe_type(tuple(numba_type))
     if isinstance(numba_type, types.BaseTuple):
-        return describe_type(tuple(numba_type))
+        # Numba's name for a named tuple leaves out the names of its fields.
+        kind = getattr(numba_type, "instance_class", tuple)
+        return _Walk().describe(kind) + describe_type(tuple(cast(Iterable[object], numba_type)))
     if isinstance(numba_type, types.Omitted):
         return f"omitted {_Walk().describe(numba_type.value)}"
     if isinstance(numba_type, _TYPES_KNOWN_BY_NAME):
@@ -132,7 +133,7 @@ class _Walk:
             return self._describe_code(value)
         if isinstance(value, Helper):
             return self._describe_kernel(value.dispatcher)
-        if is_jitted(value):
+        if callable(value) and is_jitted(value):
             return self._describe_kernel(cast(Dispatcher, value))
         if isinstance(value, types.Type):
             return describe_type(value)

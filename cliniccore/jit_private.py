@@ -125,7 +125,8 @@ class _KernelCache:
 
 def attach_cache(kernel: Private) -> None:
     """Have a kernel keep its machine code on disk, if Numba's cache has the shape we know."""
-    if _is_known_cache(type(getattr(kernel, "_cache", None))):
+    numbas_own: type = type(getattr(kernel, "_cache", None))
+    if _is_known_cache(numbas_own):
         kernel._cache = _KernelCache(kernel)
 
 
