@@ -74,9 +74,9 @@ def _compile(
         # Compiled arithmetic gives infinity or NaN, or wraps round, without a warning.
         return np.errstate(all="ignore")(function) if called_from_python else function
     if not called_from_python:  # it is cached as part of each kernel that calls it
-        return cast(F, Helper(kernel))
+        return cast(F, Helper(cast(Dispatcher, kernel)))
     attach_cache(kernel)
-    _KERNELS.add(kernel)
+    _KERNELS.add(cast(Dispatcher, kernel))
     return cast(F, kernel)
 
 
