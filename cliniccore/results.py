@@ -12,7 +12,7 @@ from pydantic import ConfigDict, ValidationError
 from cliniccore.errors import InputError, shown
 from cliniccore.files import FilePath, read_text
 from cliniccore.headings import Headings, column_guide
-from cliniccore.saving import check_writable, write_text
+from cliniccore.saving import check_file_name, write_text
 from cliniccore.settings import describe
 from cliniccore.showing import Model, as_html, with_notices
 from cliniccore.tables import write_table
@@ -65,7 +65,11 @@ class Result(Model):
         return {}
 
     def write(self, path: FilePath) -> None:
-        """Write the main table as ``.csv``; or as ``.xlsx`` all the tables, and a summary."""
+        """Write the main table as ``.csv``; or as ``.xlsx`` all the tables, and a summary.
+
+        If the file is open in another program and cannot be replaced, the new one is saved beside
+        it, and `cliniccore.SavedElsewhere` is raised to say where.
+        """
         suffix = Path(path).suffix.lower()
         if suffix in (".html", ".htm"):
             raise InputError(
@@ -74,7 +78,7 @@ class Result(Model):
             )
         if suffix != ".xlsx":
             return write_table(self.to_frame(), path)
-        check_writable(path, suffix)
+        check_file_name(path, suffix)
         summary = with_notices(self.summary(), self.notices).split("\n")
         tables = self.tables()
         guide = column_guide((name for t in tables.values() for name in t), self._headings())

@@ -13,6 +13,8 @@ from cliniccore.clinic.scenarios import case_of
 from cliniccore.clinic.template import slots_in
 from cliniccore.errors import InputError, shown
 from cliniccore.files import FilePath
+from cliniccore.overwriting import check_apart
+from cliniccore.saving import finishes_first
 from cliniccore.settings import from_file
 from cliniccore.stopping import Progress
 from cliniccore.tables import ReadOptions
@@ -60,6 +62,7 @@ def converted(given: Any) -> Any:
 
 
 @question()
+@finishes_first
 def simulate(
     clinic: Any,
     template: Any = None,
@@ -92,6 +95,7 @@ def simulate(
     options
         For reading the template: those of `cliniccore.tables.ReadOptions`, such as ``columns``.
     """
+    check_apart([log], [clinic, template])
     return simulation.simulate(
         as_clinic(clinic),
         converted(template),

@@ -1,15 +1,24 @@
 """A tour of the packages on their bundled examples."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import cast
 
 import apptrules
 import consultseq
 import mdcu
 import mopass
 from cliniccore.results import Result
-from cliniccore.saving import make_folder
+from cliniccore.saving import (
+    SavedElsewhere,
+    check_writable,
+    finishes_first,
+    make_folder,
+    raise_when_finished,
+    saved_at,
+)
 from cliniccore.stopping import Progress
 from clinicopt.clinics import compare
 from clinicopt.examples import write_example
@@ -62,27 +71,41 @@ _LEGS = (
 )
 
 
+def _files_of(name: str, folder: Path) -> list[tuple[Path, Path]]:
+    """Return the workbook and the report for an example's result, and for its second if any."""
+    return [(folder / f"{stem}.xlsx", folder / f"{stem}.html") for stem in (name, f"{name}-gain")]
+
+
+@finishes_first
 def _visit(leg: int, folder: Path) -> list[str]:
     lines = []
     for name, run in _LEGS[leg].items():
         with TemporaryDirectory() as inputs:
             write_example(name, inputs)
             results = [*run(Path(inputs))]
-        for result, stem in zip(results, (name, f"{name}-gain"), strict=False):
-            workbook, report = folder / f"{stem}.xlsx", folder / f"{stem}.html"
+        for result, (workbook, report) in zip(results, _files_of(name, folder), strict=False):
             result.write(workbook)
             write_report(result, report)
-            lines.append(f"{stem}: {result.summary()}\n  {workbook}\n  {report}")
+            lines.append(
+                f"{workbook.stem}: {result.summary()}\n  {saved_at(workbook)}\n  {saved_at(report)}"
+            )
     return lines
 
 
 def tour(folder: Path, progress: Progress | None = None) -> Iterator[str]:
     """Write each example's workbook and report, and yield what to tell the user."""
     make_folder(folder)
+    for name in chain(*_LEGS):
+        for path in chain(*_files_of(name, folder)):
+            check_writable(path)
     yield "The examples are synthetic, or from the papers. The first run also compiles."
     with started(len(_LEGS), None) as workers:
         legs = [workers.submit(_visit, leg, folder) for leg in range(len(_LEGS))]
         for done, leg in enumerate(legs):
             if progress:
                 progress(done / len(legs), "solving the examples")
-            yield from leg.result()
+            try:
+                yield from leg.result()
+            except SavedElsewhere as error:
+                yield from cast(list[str], error.result)
+                raise_when_finished(error)

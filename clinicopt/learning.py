@@ -1,7 +1,5 @@
 """From an event log to a clinic, and checking a clinic against a log."""
 
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from cliniccore.asking import question
@@ -22,7 +20,8 @@ from cliniccore.logs.history import History, read_history
 from cliniccore.logs.history_columns import header_of
 from cliniccore.logs.options import HistoryOptions
 from cliniccore.logs.reading import write_rows
-from cliniccore.saving import check_writable
+from cliniccore.overwriting import check_apart
+from cliniccore.saving import check_writable, finishes_first
 from cliniccore.tables import Source
 from cliniccore.tables.writer import SUFFIXES
 from cliniccore.wording import counted
@@ -32,6 +31,7 @@ _HELD_OUT, _LEAST_HELD_OUT, _MOST_CHECKED, _LEAST_DAYS = 0.25, 2, 60, 8
 
 
 @question()
+@finishes_first
 def learn(
     log: Source,
     clinic: FilePath | None = None,
@@ -66,7 +66,8 @@ def learn(
     """
     if clinic is not None:
         check_writable(clinic, ".toml")
-        _keep(log, template_beside(clinic))
+        check_writable(template_beside(clinic))
+        check_apart([clinic, template_beside(clinic), flagged], [log])
     closing, notes = None if closes is None else parse_clock(closes), Notes()
     history, physicians = _read(log, HistoryOptions(**options), flagged, notes)
     if last_days is not None:
@@ -108,6 +109,7 @@ def learn(
 
 
 @question()
+@finishes_first
 def validate(
     clinic: Any,
     log: Source,
@@ -121,6 +123,7 @@ def validate(
 
     Types and steps are matched by name. ``options`` are those of `learn`.
     """
+    check_apart([flagged], [clinic])
     model, reading = as_clinic(getattr(clinic, "clinic", clinic)), HistoryOptions(**options)
     refuse_doubts(model)
     whole_number("days", days, _LEAST_HELD_OUT, 10_000)
@@ -133,11 +136,6 @@ def validate(
     return found.model_copy(update={"notices": (*history.notices, *found.notices)})
 
 
-def _keep(log: Source, path: FilePath) -> None:
-    if isinstance(log, str | PathLike) and Path(log).resolve() == Path(path).resolve():
-        raise InputError(f"{path} is the log, and would be lost. Choose another name.")
-
-
 def _read(
     log: Source,
     options: HistoryOptions,
@@ -148,7 +146,7 @@ def _read(
     """A ``clinic`` says which resource does each step that it has."""
     if flagged is not None:
         check_writable(flagged, *SUFFIXES)
-        _keep(log, flagged)
+        check_apart([flagged], [log])
     history = read_history(log, options)
     if flagged is not None:
         problems = {row: p.words for p, rows in history.flags.items() for row in rows.tolist()}

@@ -1,22 +1,21 @@
 """`fit`: from a log of past consultations to durations and no-show rates."""
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from apptrules.results.fit import Fit
 from apptrules.results.fit_of_log import fit_of
 from cliniccore.asking import question
-from cliniccore.errors import InputError
 from cliniccore.files import FilePath
 from cliniccore.logs import LogOptions, read_log, write_flagged
-from cliniccore.saving import check_writable
+from cliniccore.overwriting import check_apart
+from cliniccore.saving import check_writable, finishes_first
 from cliniccore.tables import Source
 from cliniccore.tables.writer import SUFFIXES
 
 
 @question()
+@finishes_first
 def fit(
     log: Source,
     duration_column: str | None = None,
@@ -80,8 +79,7 @@ def fit(
     )
     if flagged is not None:
         check_writable(flagged, *SUFFIXES)
-        if isinstance(log, str | os.PathLike) and Path(flagged).resolve() == Path(log).resolve():
-            raise InputError(f"{flagged} is the log, and would be lost. Choose another name.")
+        check_apart([flagged], [log])
     visits = read_log(log, reading)
     fitted = fit_of(visits)
     if flagged is not None:

@@ -17,7 +17,7 @@ from cliniccore.headings import Headings
 from cliniccore.logs.log import LARGE_SHARE, caution_for
 from cliniccore.logs.problems import UNUSABLE, Problem
 from cliniccore.results import Result
-from cliniccore.saving import check_writable, write_text
+from cliniccore.saving import check_file_name, write_text
 from cliniccore.shares import apportion
 from cliniccore.sim.fitting import Candidate
 from cliniccore.wording import counted
@@ -169,7 +169,7 @@ class Fit(Result):
         self, path: FilePath, session_minutes: float = 210, patients: int | None = None
     ) -> None:
         """Write `to_clinic` as a TOML file."""
-        check_writable(path, ".toml")
+        check_file_name(path, ".toml")
         clinic = self.to_clinic(session_minutes, patients)
         lines = [
             f"Fitted to {counted(self.rows, 'consultation')}. Check patients and session_minutes."

@@ -21,7 +21,7 @@ from cliniccore.learning.judging import FAILS, HOLDS, MAIN, UNCLEAR, Check
 from cliniccore.learning.lengths import Length
 from cliniccore.learning.writing import naming_template
 from cliniccore.results import Result, as_table
-from cliniccore.saving import check_writable, write_text
+from cliniccore.saving import check_file_name, finishes_first, saved_at, write_text
 from cliniccore.statistics import as_columns
 from cliniccore.tables import write_table
 from cliniccore.wording import counted
@@ -206,14 +206,17 @@ class LearntClinic(Result):
         """Each step's fitted length beside the log's. The validation has plots of its own."""
         return plots.fits(self.lengths, ax)
 
+    @finishes_first
     def write_clinic(self, path: FilePath) -> list[Path]:
         """Write the commented clinic file, and today's template beside it. Give their paths."""
-        check_writable(path, ".toml")
+        check_file_name(path, ".toml")
         template = template_beside(path)
         if self.template:
             write_table(template_frame(self.clinic, self.template), template)
+        # If the template had to take another name, the clinic must not name the old one.
+        template = saved_at(template)
         write_text(path, naming_template(self.text, template.name))
-        return [Path(path), *[template] * bool(self.template)]
+        return [saved_at(path), template] if self.template else [saved_at(path)]
 
 
 def template_beside(path: FilePath) -> Path:

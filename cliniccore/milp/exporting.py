@@ -9,7 +9,7 @@ from pyomo.opt import ProblemFormat
 from cliniccore.files import FilePath
 from cliniccore.milp.components import refuse_gapped_domains, refuse_unknown
 from cliniccore.milp.objectives import minimising
-from cliniccore.saving import atomic_path, check_writable
+from cliniccore.saving import atomic_path, check_file_name
 
 _LONGEST_NAME = 80  # CBC reads 100 characters, and Pyomo adds a few to a row's name
 _NEGATED = "* The model maximises. This file minimises minus its objective.\n"
@@ -39,7 +39,7 @@ def export(model: pyo.ConcreteModel, path: FilePath) -> None:
     Solvers disagree on how MPS says "maximise", so such a model is written as minimising minus its
     objective. The solutions are the same, and the optimum has the other sign.
     """
-    check_writable(path, ".lp", ".mps")
+    check_file_name(path, ".lp", ".mps")
     refuse_unknown(model, "a model file", has_sos=True)
     refuse_gapped_domains(model)
     options: dict[str, Any] = {"labeler": _Labels()}

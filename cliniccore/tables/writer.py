@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from cliniccore.errors import InputError
 from cliniccore.files import FilePath
-from cliniccore.saving import check_writable, write_text
+from cliniccore.saving import check_file_name, write_text
 from cliniccore.tables.workbook import rows_of, write_workbook
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def write_table(tables: pd.DataFrame | Mapping[str, pd.DataFrame], path: FilePat
     Text that a spreadsheet would run as a formula stays text: a CSV cell gets a leading
     apostrophe, which `read_table` takes off again.
     """
-    check_writable(path, *SUFFIXES)
+    check_file_name(path, *SUFFIXES)
     sheets = dict(tables) if isinstance(tables, Mapping) else {"Table": tables}
     if Path(path).suffix.lower() == ".xlsx":
         write_workbook(path, sheets)

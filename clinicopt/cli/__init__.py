@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from cliniccore.errors import InfeasibleError, InputError
+from cliniccore.overwriting import check_apart
+from cliniccore.saving import check_writable, finishes_first, saved_at
 from clinicopt.cli import (
     apptrules_commands,
     clinic_commands,
@@ -71,6 +73,7 @@ def example(
 
 
 @app.command()
+@finishes_first
 def demo(
     folder: Annotated[Path, typer.Argument(help="Where to write.")] = Path("demo-output"),
 ) -> None:
@@ -103,6 +106,11 @@ def study(
     from clinicopt.studies.papers import rerun_paper
 
     folder = folder or Path(f"study-{name}-{'full' if full else 'quick'}")
+    out, report = output.out or folder / "tables.xlsx", output.report or folder / "report.html"
+    if folder.is_dir():  # or else the study makes it, and nothing in it can be open
+        check_writable(out)
+        check_writable(report)
+        check_apart([out, report], [])
     with progress_bar() as progress:
         findings = rerun_paper(
             name,
@@ -114,9 +122,8 @@ def study(
             retry_failed=retry_failed,
             progress=progress,
         )
-    out, report = output.out or folder / "tables.xlsx", output.report or folder / "report.html"
     Output(output.json, out, report).deliver(findings)
-    print_error(f"\nEvery table is in {out}, and the figures are in {report}.")
+    print_error(f"\nEvery table is in {saved_at(out)}, and the figures are in {saved_at(report)}.")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.saving import check_writable
-from clinicopt.cli import common
+from clinicopt.cli import common, outputs
 from clinicopt.cli.common import given
 from clinicopt.cli.options import (
     ClinicFile,
@@ -311,9 +310,13 @@ def fit(
     end_values: Annotated[str | None, typer.Option(help="Events that mark an end.")] = None,
     drop_outliers: Annotated[bool, typer.Option(help="Fit without the outliers.")] = False,
     flagged: Annotated[
-        Path | None, typer.Option(help="Write the flagged rows, whole, as .csv or .xlsx.")
+        Path | None,
+        typer.Option(help="Write the flagged rows, whole, as .csv or .xlsx."),
+        outputs.TABLE,
     ] = None,
-    clinic: Annotated[Path | None, typer.Option(help="Write a clinic file (.toml).")] = None,
+    clinic: Annotated[
+        Path | None, typer.Option(help="Write a clinic file (.toml)."), outputs.CLINIC
+    ] = None,
     session_minutes: Annotated[float, typer.Option(help="For the clinic file.")] = 210,
     patients: Annotated[int | None, typer.Option(help="For the clinic file.")] = None,
     *,
@@ -321,8 +324,6 @@ def fit(
     reading: Reading,
 ) -> None:
     """Fit consultation times and no-shows from a log."""
-    if clinic:
-        check_writable(clinic, ".toml")
     import apptrules
 
     result = apptrules.fit(

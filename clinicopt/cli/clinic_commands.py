@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.saving import write_text
-from clinicopt.cli import common
+from cliniccore.saving import saved_at, write_text
+from clinicopt.cli import common, outputs
 from clinicopt.cli.options import (
     ClinicFile,
     Json,
@@ -34,7 +34,9 @@ def simulate(
     sessions: SomeSessions = None,
     warm_up: Annotated[float, typer.Option(help="Minutes. Earlier arrivals are not counted.")] = 0,
     cut_off: Annotated[float | None, typer.Option(help="Minutes. Nothing later counts.")] = None,
-    log: Annotated[Path | None, typer.Option(help="Write the simulated days' event log.")] = None,
+    log: Annotated[
+        Path | None, typer.Option(help="Write the simulated days' event log."), outputs.TABLE
+    ] = None,
     seed: Seed = 0,
     threads: Threads = None,
     *,
@@ -42,8 +44,6 @@ def simulate(
     reading: Reading,
 ) -> None:
     """Show how a clinic runs: its waits, its overtime and its waiting room."""
-    output.check(beside or ())
-    Output(out=log).check([clinic, *filter(None, [template, output.out])])
     if beside and log:
         raise InputError("--log is for one clinic. Simulate each scenario on its own to log it.")
     import clinicopt
@@ -66,13 +66,15 @@ def simulate(
 
 
 @app.command()
+@shared_options
 def convert(
     clinic: ClinicFile,
-    new: Annotated[Path, typer.Argument(metavar="NEW.toml", help="The file to write.")],
+    new: Annotated[
+        Path, typer.Argument(metavar="NEW.toml", help="The file to write."), outputs.NEW_CLINIC
+    ],
     json: Json = False,
 ) -> None:
     """Rewrite a file for apptrules or consultseq as a whole clinic, which every command takes."""
-    common.check_new(new)
     import clinicopt
 
     whole = clinicopt.read_clinic(clinic)
@@ -80,6 +82,6 @@ def convert(
     if not whole.template:
         common.print_error('Note: it has no template, and no prices. Add template = "today.csv".')
     if json:
-        common.print_json({"files": [str(new)]})
+        common.print_json({"files": [str(saved_at(new))]})
     else:
-        common.print_text(str(new))
+        common.print_text(str(saved_at(new)))

@@ -3,13 +3,11 @@
 import json
 import math
 from contextlib import AbstractContextManager, suppress
-from pathlib import Path
 from typing import Any
 
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.saving import check_writable
 from cliniccore.stopping import Progress
 
 
@@ -28,13 +26,6 @@ def number(text: str, option: str) -> float:
         if math.isfinite(value := float(text)):
             return value
     raise InputError(f"{option}: {text!r} is not a number. Put commas between numbers.")
-
-
-def check_new(path: Path) -> None:
-    """A clinic file may have been edited by hand, so none is written over."""
-    check_writable(path, ".toml")
-    if path.exists():
-        raise InputError(f"{path} already exists. Choose another name.")
 
 
 def _printable(text: str) -> str:

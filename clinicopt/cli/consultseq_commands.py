@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cliniccore.saving import write_text
-from clinicopt.cli import common
+from clinicopt.cli import common, outputs
 from clinicopt.cli.options import (
     ClinicFile,
     Output,
@@ -27,7 +27,11 @@ MaxWait = Annotated[float | None, typer.Option(help="List next whoever has waite
 Rule = Annotated[str, typer.Option(help="A formula, FCFS, EST, or 'return>scheduled>walk-in'.")]
 Custom = Annotated[str | None, typer.Option(help="A formula to add, named custom.")]
 Station = Annotated[str | None, typer.Option(help="In a whole clinic: the resource that calls.")]
-NewClinic = Annotated[Path | None, typer.Option(help="Write the whole clinic, with the best rule.")]
+NewClinic = Annotated[
+    Path | None,
+    typer.Option(help="Write the whole clinic, with the best rule."),
+    outputs.NEW_CLINIC,
+]
 AnyWeights = Annotated[
     str | None,
     typer.Option(
@@ -90,8 +94,6 @@ def compare(
     output: Output,
 ) -> None:
     """Rank the stock rules, and one of your own."""
-    if new_clinic:
-        common.check_new(new_clinic)
     import consultseq
     from consultseq.questions.at_station import STOCK
 
@@ -141,8 +143,6 @@ def evolve(
     output: Output,
 ) -> None:
     """Search for a better calling rule."""
-    if new_clinic:
-        common.check_new(new_clinic)
     import consultseq
 
     with common.progress_bar() as progress:

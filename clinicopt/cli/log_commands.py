@@ -5,20 +5,27 @@ from typing import Annotated
 
 import typer
 
-from clinicopt.cli import common
+from cliniccore.saving import saved_at
+from clinicopt.cli import common, outputs
 from clinicopt.cli.options import ClinicFile, LogReading, Output, Reading, Seed, shared_options
 
 app = typer.Typer()
 
 Log = Annotated[Path, typer.Argument(metavar="LOG", help="A row for each step, event or visit.")]
-Flagged = Annotated[Path | None, typer.Option(help="Write the faulty rows, as .csv or .xlsx.")]
+Flagged = Annotated[
+    Path | None, typer.Option(help="Write the faulty rows, as .csv or .xlsx."), outputs.TABLE
+]
 
 
 @app.command()
 @shared_options
 def learn(
     log: Log,
-    clinic: Annotated[Path | None, typer.Option(help="Write the clinic file (.toml).")] = None,
+    clinic: Annotated[
+        Path | None,
+        typer.Option(help="Write the clinic file (.toml)."),
+        outputs.CLINIC_AND_TEMPLATE,
+    ] = None,
     closes: Annotated[str | None, typer.Option(help="The time at which overtime starts.")] = None,
     last_days: Annotated[int | None, typer.Option(help="Use only the latest days.")] = None,
     hold_out: Annotated[int | None, typer.Option(help="How many days to test on.")] = None,
@@ -46,7 +53,8 @@ def learn(
     output.deliver(result, (result.validation or result).to_frame())
     if clinic and not output.json:
         common.print_text(
-            f"\nThe clinic is in {clinic}. Read its comments, and correct what you know better."
+            f"\nThe clinic is in {saved_at(clinic)}. "
+            "Read its comments, and correct what you know better."
         )
 
 

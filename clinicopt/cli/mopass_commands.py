@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 import clinicopt
-from cliniccore.saving import make_folder
-from clinicopt.cli import common
+from clinicopt.cli import common, outputs
 from clinicopt.cli.options import (
     ClinicFile,
     Output,
@@ -38,7 +37,9 @@ def search(
     count: Annotated[int | None, typer.Option(help="Search for this many patients only.")] = None,
     least_patients: Annotated[int, typer.Option(help="Search for no fewer than this.")] = 1,
     today: Annotated[Path | None, typer.Option(help="The template in use, to set beside.")] = None,
-    templates: Annotated[Path | None, typer.Option(help="A folder for every template.")] = None,
+    templates: Annotated[
+        Path | None, typer.Option(help="A folder for every template."), outputs.TEMPLATES
+    ] = None,
     sessions: Sessions = 20_000,
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
     seed: Seed = 0,
@@ -47,7 +48,6 @@ def search(
     output: Output,
 ) -> None:
     """Find the front. --out writes the chosen template, by default the knee's."""
-    folder = templates and make_folder(templates)
     import mopass
 
     with common.progress_bar() as progress:
@@ -66,9 +66,11 @@ def search(
         )
     front = front.with_choice(max_minutes=max_minutes, patients=patients)
     chosen = front.choose()
-    if folder:
+    if templates:
         for point in front.front:
-            front.choose(patients=point.patients).write(folder / f"{point.patients}-patients.csv")
+            front.choose(patients=point.patients).write(
+                templates / f"{point.patients}-patients.csv"
+            )
     if output.out:
         chosen.write(output.out)
     replace(output, out=None).deliver(front)

@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,14 +11,19 @@ from typing import Annotated, Any
 import typer
 
 from cliniccore.errors import InputError
-from cliniccore.saving import check_writable
+from cliniccore.saving import finishes_first, raise_when_finished
+from clinicopt.cli import outputs
 from clinicopt.cli.common import given, items, print_error, print_json, print_table, print_text
-from clinicopt.reports import REPORT_SUFFIXES, write_report
+from clinicopt.reports import write_report
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
-_Out = Annotated[Path | None, typer.Option(help="Write the result table as .csv or .xlsx.")]
-_Report = Annotated[Path | None, typer.Option(help="Write a self-contained .html page.")]
+_Out = Annotated[
+    Path | None, typer.Option(help="Write the result table as .csv or .xlsx."), outputs.TABLE
+]
+_Report = Annotated[
+    Path | None, typer.Option(help="Write a self-contained .html page."), outputs.REPORT
+]
 ClinicFile = Annotated[Path, typer.Argument(metavar="CLINIC.toml", help="The settings file.")]
 Sessions = Annotated[int, typer.Option(help="How many to simulate for the reported figures.")]
 SomeSessions = Annotated[int | None, typer.Option(help="How many days to simulate.")]
@@ -41,26 +47,16 @@ class Output:
     out: _Out = None
     report: _Report = None
 
-    def check(self, inputs: Iterable[Path]) -> None:
-        """Refuse a bad path before the work starts."""
-        if self.out:
-            check_writable(self.out, ".csv", ".xlsx")
-            files = (path for source in inputs for path in (source, *_named_in(source)))
-            if any(self.out.resolve() == path.resolve() for path in files):
-                raise InputError(
-                    f"{self.out} is also an input, and would be lost. Choose another name."
-                )
-        if self.report:
-            check_writable(self.report, *REPORT_SUFFIXES)
-
     def deliver(self, result: Any, *tables: Any) -> None:
         """Write the files that were asked for, then print the answer."""
         for notice in result.notices:
             print_error(f"Note: {notice}")
         if self.out:
-            result.write(self.out)
+            with _even_if_it_fails():
+                result.write(self.out)
         if self.report:
-            write_report(result, self.report)
+            with _even_if_it_fails():
+                write_report(result, self.report)
         if self.json:
             print_json(result.to_dict())
             return
@@ -69,27 +65,13 @@ class Output:
             print_table(table)
 
 
-def _named_in(path: Path) -> list[Path]:
-    """The tables that a settings file names. A fault in it is reported when it is really read."""
-    if path.suffix.lower() != ".toml":
-        return []
-    from cliniccore.settings import from_file
-
+@contextmanager
+def _even_if_it_fails() -> Iterator[None]:
+    """Report a file that cannot be written only after the rest of the answer has been given."""
     try:
-        values: list[Any] = [from_file(path, dict)]
-    except InputError:
-        return []
-    found = []
-    for value in values:
-        if isinstance(value, dict | list):
-            values += value.values() if isinstance(value, dict) else value
-        elif (
-            isinstance(value, str)
-            and value.lower().endswith((".csv", ".xlsx"))
-            and "\0" not in value
-        ):
-            found.append(path.parent / value)
-    return found
+        yield
+    except InputError as error:
+        raise_when_finished(error)
 
 
 def _option(kind: Any, about: str, *flags: str, metavar: str | None = None) -> Any:
@@ -167,12 +149,15 @@ def shared_options(command: Callable[..., None]) -> Callable[..., None]:
     """Turn a command's parameters ``output``, ``reading`` and ``history`` into their options.
 
     Typer reads options from a signature, so the command is given one with them spelled out.
+    Every path that is marked as an output is checked before the command runs.
     """
     signature = inspect.signature(command)
     spelled = [p for own in signature.parameters.values() for p in _GROUPS.get(own.name, [own])]
 
     @functools.wraps(command)
+    @finishes_first
     def run(**arguments: Any) -> None:
+        outputs.check_paths(spelled, arguments)
         groups = {
             name: {option.name: arguments.pop(option.name) for option in options}
             for name, options in _GROUPS.items()
@@ -183,8 +168,7 @@ def shared_options(command: Callable[..., None]) -> Callable[..., None]:
         if "history" in groups:
             arguments["history"] = _history(groups["history"])
         if "output" in groups:
-            output = arguments["output"] = Output(**groups["output"])
-            output.check(value for value in arguments.values() if isinstance(value, Path))
+            arguments["output"] = Output(**groups["output"])
         command(**arguments)
 
     run.__signature__ = signature.replace(parameters=spelled)  # type: ignore[attr-defined]

@@ -5,7 +5,7 @@ from typing import Any
 
 from cliniccore.errors import InputError
 from cliniccore.files import FilePath
-from cliniccore.saving import check_writable, write_text
+from cliniccore.saving import check_file_name, write_text
 
 REPORT_SUFFIXES = (".html", ".htm")
 _PACKAGES = ("cliniccore", "clinicopt", "mdcu", "apptrules", "consultseq", "mopass")
@@ -19,7 +19,7 @@ def write_report(result: Any, path: FilePath) -> None:
     result
         What any question of any package returns.
     """
-    check_writable(path, *REPORT_SUFFIXES)
+    check_file_name(path, *REPORT_SUFFIXES)
     package = type(result).__module__.partition(".")[0]
     if package not in _PACKAGES or not hasattr(result, "summary"):
         raise InputError(f"there is no report for a {type(result).__name__}. Pass a result.")

@@ -1,6 +1,7 @@
 """A study's folder: one JSON file for each finished run, and one for each problem."""
 
 import json
+import logging
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -12,13 +13,14 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from cliniccore.errors import InputError, shown
 from cliniccore.files import FilePath, read_text
 from cliniccore.results import MAX_RESULT_MB
-from cliniccore.saving import make_folder, write_text
+from cliniccore.saving import FileInUse, make_folder, write_text
 from cliniccore.settings import describe
 from clinicopt.studies.fingerprints import digest, same_answers, without_labels
 
 FORMAT_VERSION = 1
 COLUMNS = ("problem", "method", "seed", "run_seconds", "error")
 Name = str | int | float
+_log = logging.getLogger(__name__)
 
 
 class Record(BaseModel):
@@ -50,7 +52,7 @@ class Store:
     def keep_problem(self, description: Any) -> None:
         path = make_folder(self.folder / "problems") / f"{digest(description)}.json"
         if not path.exists():
-            write_text(path, json.dumps(description) + "\n")
+            write_text(path, json.dumps(description) + "\n", or_beside=False)
 
     def is_same_problem(self, stored: str, description: Any) -> bool:
         """Whether the problem that is stored under this digest would give the same answers."""
@@ -60,8 +62,21 @@ class Store:
         return False
 
     def keep(self, run: Record) -> None:
+        """Store a run. A copy under another name would be read as a second run, so none is made.
+
+        One file that is held open does not stop the study, whose table still has the run.
+        """
         make_folder(self.folder / "runs")
-        write_text(self._path(run), run.model_dump_json() + "\n")
+        try:
+            write_text(self._path(run), run.model_dump_json() + "\n", or_beside=False)
+        except FileInUse as error:
+            _log.warning(
+                "%s The run of %s on %r with seed %d is in this study's table, but is not stored.",
+                error,
+                run.method,
+                run.problem,
+                run.seed,
+            )
 
     def records(self) -> list[Record]:
         """Every stored run, without its whole result. A half-written file begins with a dot."""

@@ -13,7 +13,7 @@ from cliniccore.asking import question
 from cliniccore.days import MAX_DAYS
 from cliniccore.errors import InputError, listing, shown, unknown, whole_number
 from cliniccore.files import FilePath
-from cliniccore.saving import check_writable
+from cliniccore.saving import check_file_name
 from mdcu.engine.instance import build_instance
 from mdcu.problem.amendments import is_given, names_in
 from mdcu.problem.appointments import Appointment, PlanLike, as_appointments
@@ -269,7 +269,7 @@ class Diary:
 
         Without ``overwrite``, it replaces only a file that it last read or wrote itself.
         """
-        check_writable(path, ".json")
+        check_file_name(path, ".json")
         file = Path(path).resolve()
         if file.exists() and not overwrite and self._stamps.get(file) != file.stat().st_mtime_ns:
             why = (
