@@ -3,11 +3,11 @@
 import os
 import signal
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, Pipe
 from typing import Any, Protocol
 
 from cliniccore.errors import InputError
@@ -27,17 +27,21 @@ class Workers(Protocol):
         """Whether an error is the fault of the workers as a whole, and not of one run."""
 
 
-def _prepare(parent: int) -> None:
+def _prepare(lifeline: Connection) -> None:
     """Ctrl-C must not cut a run short and pass it off as whole; nor may a worker be orphaned."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+def _end_with_parent(lifeline: Connection) -> None:
+    """Wait on a pipe whose other end only the parent holds, and on which it sends nothing.
+
+    Every system closes that end when the parent ends, however it ends. Watching the parent's
+    process number would not do, because Windows goes on reporting that of a dead parent.
+    """
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)
 
 
 class _Local:
@@ -51,6 +55,7 @@ class _Local:
         warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
         self.room = count
         self._last: dict[Any, Future[Any]] = {}
+        self._lifeline, self._parents_end = Pipe(duplex=False)
 
     def submit(self, work: Callable[..., Any], /, *arguments: Any) -> Future[Any]:
         import loky
@@ -63,7 +68,7 @@ class _Local:
                 except loky.BrokenProcessPool:
                     del self._last[pool]
         pool = loky.ProcessPoolExecutor(
-            1, initializer=_prepare, initargs=(os.getpid(),), env=_ONE_THREAD
+            1, initializer=_prepare, initargs=(self._lifeline,), env=_ONE_THREAD
         )
         future = self._last[pool] = pool.submit(work, *arguments)
         return future
@@ -74,6 +79,8 @@ class _Local:
     def close(self) -> None:
         for pool, last in self._last.items():
             pool.shutdown(kill_workers=not last.done())
+        self._lifeline.close()
+        self._parents_end.close()
 
 
 class _Cluster:
