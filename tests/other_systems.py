@@ -43,5 +43,5 @@ def ignore_case(monkeypatch, folder):
 
         return look
 
-    monkeypatch.setattr(os, "stat", ignoring_case(os.stat))
-    monkeypatch.setattr(os, "access", ignoring_case(os.access))
+    for name in ("stat", "access", "open"):
+        monkeypatch.setattr(os, name, ignoring_case(getattr(os, name)))
