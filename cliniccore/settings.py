@@ -19,6 +19,7 @@ from pydantic import (
     ValidationError,
 )
 
+from cliniccore import windows_paths
 from cliniccore.errors import InputError, shown, unknown
 from cliniccore.files import FilePath, read_text
 from cliniccore.showing import Model, as_html, document
@@ -130,12 +131,17 @@ class Settings(Model):
 def from_file(path: FilePath, make: Callable[..., T]) -> T:
     """What ``make`` makes of a TOML file's keys. Its faults are reported as the file's."""
     text = read_text(path, MAX_SETTINGS_MB).replace("\u00a0", " ")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     token = _folder.set(Path(path).parent)
     try:
         if _ENDLESS_KEY.search(text):
             raise RecursionError
-        return make(**tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+        keys = tomllib.loads(text)
+        windows_paths.refuse_misread_paths(keys)
+        return make(**keys)
     except tomllib.TOMLDecodeError as error:
+        if windows_paths.backslash_is_at_fault(text, str(error)):
+            raise InputError(f"{path}: not valid TOML: {error}. {windows_paths.ADVICE}") from None
         raise InputError(
             f"{path}: not valid TOML: {error}. Write key = value, with text and clock times "
             "in straight quotes and a point for decimals."

@@ -1,13 +1,14 @@
 """The one description of an outpatient clinic."""
 
 import logging
+import re
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any, Self
 
 from pydantic import model_validator
 
-from cliniccore.clinic import checks
+from cliniccore.clinic import checks, template_rows
 from cliniccore.clinic.calling import calling_at
 from cliniccore.clinic.description import Booking, Description
 from cliniccore.clinic.patients import PatientType
@@ -23,6 +24,7 @@ from cliniccore.wording import counted
 _MEANT = {"doctors": "physicians", "rota": "roster", "staff": "resources", "rooms": "resources"}
 _ONLY_THE_CLINICS = {"roster", *Description.model_fields} - {*PatientType.model_fields}
 _WILD_CV = 3
+_READING_OPTION = re.compile(r"\b(without|only|ignore_columns) = ")
 _log = logging.getLogger(__name__)
 
 
@@ -76,6 +78,9 @@ class Clinic(Description):
             values |= with_roster(Description(**values), roster) | {"template": template}
         if not _is_inline(template := values.get("template", ())):
             values["template"] = _read(Clinic(**values | {"template": ()}), template)
+        elif template_rows.needs_completing(template):
+            clinic = Clinic(**values | {"template": ()})
+            values["template"] = template_rows.completed(clinic, template)
         super().__init__(**values)
 
     @model_validator(mode="after")
@@ -130,7 +135,15 @@ def _read(clinic: Clinic, template: Any) -> list[Booking]:
             raise InputError('template: give its file, like template = "today.csv".')
     if isinstance(template, str | PathLike):
         template = beside_settings(template)
-    slots, notices = slots_in(clinic, template, **options)
+    try:
+        slots, notices = slots_in(clinic, template, has_flags=False, **options)
+    except InputError as error:
+        if not _READING_OPTION.search(str(error)):
+            raise
+        raise InputError(
+            f"{error} The option goes beside the file's name, as in "
+            'template = { file = "today.csv", ... }.'
+        ) from None
     for notice in notices:
         _log.warning("%s", notice)
     return bookings(clinic, slots)

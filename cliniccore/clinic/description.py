@@ -104,6 +104,7 @@ class Description(Settings):
         For a clinic that never closes: how many days in a row make one run.
     template
         The appointments in use today: a file, or rows of ``time``, ``type`` and ``physician``.
+        A row with a ``count`` stands for that many patients. With one type, ``type`` is optional.
     """
 
     opens: ClockTime

@@ -1,31 +1,33 @@
 """A template: the day's slots as a table of time, type and physician."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 
+from cliniccore.clinic import template_rows
 from cliniccore.clinic.checks import covered_until
 from cliniccore.clinic.description import MAX_SLOTS, Booking, Description
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.clock import DAY, clock_of_day, exact_clock, parse_clock
 from cliniccore.errors import InputError, listing, shown, unknown
 from cliniccore.tables import ReadOptions, Source, strict
-from cliniccore.tables.headings import Wanted, words
+from cliniccore.tables.counts import COUNT_HEADINGS, disown_unless_counts, read_counts
+from cliniccore.tables.headings import Wanted
 from cliniccore.tables.options import with_saved_columns
-from cliniccore.tables.reader import others, read_wanted, unused
+from cliniccore.tables.reader import read_wanted, unused
 
 _COLUMNS = ("time", "type", "physician")
 _USUAL = {
     "time": [r"(appointment|appt|slot|start) (time|start)|start"],
     "type": [r"(appointment|appt|slot|visit|patient) type"],
     "physician": [r"(physician|doctor|provider|clinician|consultant)( no| number| name)?"],
+    "count": [COUNT_HEADINGS],
 }
-_GONE = r"(\w+ )?(cancell?ed|removed|deleted|rescheduled|blocked)( .*)?"
+_DAY_HEADINGS = r"(\w+ )?(date|day)|weekday|day of (the )?week"
 _LONG_AHEAD = 45  # minutes for which a patient would reach a physician who is away
 _POOLED = (
     "The template names physicians, but the clinic has no separate lists, so that is not used."
@@ -121,26 +123,34 @@ def physician_label(clinic: Description, number: int | None) -> Any:
 
 
 def read_template(
-    source: Source, clinic: Description, **options: Any
+    source: Source, clinic: Description, *, has_flags: bool = True, **options: Any
 ) -> tuple[list[Slot], list[str]]:
-    """The slots of a CSV file, workbook or DataFrame, and any notices from reading it."""
+    """The slots of a CSV file, workbook or DataFrame, and any notices from reading it.
+
+    ``has_flags`` is false if a settings file names the template, so that no flag can reach it.
+    """
     needed = ["time", *["type"] * (len(clinic.types) > 1), *["physician"] * (clinic.lists > 1)]
-    wanted = Wanted(needed, [name for name in _COLUMNS if name not in needed], _USUAL)
+    optional = [name for name in (*_COLUMNS, "count") if name not in needed]
+    wanted = Wanted(needed, optional, _USUAL, has_flags)
     reading = ReadOptions(**with_saved_columns(clinic, options))
-    table, slots, maker = (
-        read_wanted(source, wanted, reading, most_rows=MAX_SLOTS),
-        [],
-        _Slots(clinic),
-    )
+    table = read_wanted(source, wanted, reading, most_rows=MAX_SLOTS)
+    disown_unless_counts(table)
+    # A row that is to be left out need not be sound, so this is asked first.
+    strict.ask_about(table, wanted, template_rows.DOUBTS, template_rows.STATUSES)
+    maker, rows = _Slots(clinic), list[tuple[Slot, int]]()
     with strict.all_faults(table, wanted) as faults:
         times = table.filled("time", table.timed("time", any_order=True))
-        kinds, physicians = [clinic.types[0].name] * len(table), table.texts("physician")
-        if "type" in table:
-            kinds = table.filled("type", table.texts("type"))
+        counts, physicians = read_counts(table, MAX_SLOTS), table.texts("physician")
+        kinds = table.texts("type")
         for index, (time, kind, physician) in enumerate(zip(times, kinds, physicians, strict=True)):
+            if table.rows[index] in faults.rows or counts[index] == 0:
+                continue
             try:
-                if table.rows[index] not in faults.rows:
-                    slots.append(maker.make(clinic.from_opening(time[1]), kind, physician))
+                if kind is None and len(clinic.types) > 1:
+                    raise _Fault("type", "the cell is empty. Fill it in.")
+                name = kind or clinic.types[0].name
+                slot = maker.make(clinic.from_opening(time[1]), name, physician)
+                rows.append((slot, counts[index]))
             except _Fault as fault:
                 strict.fault(table, index, *fault.args)
     # After midnight the date is the next one, but the clinic's day is the same.
@@ -153,17 +163,12 @@ def read_template(
         )
     if days:
         table.notices.append(f"{table.name}: the times are all on one date, which plays no part.")
-    for heading, cells in others(table).items():
-        if (
-            re.fullmatch(r"(\w+ )?(date|day)", words(heading))
-            and len(values := {*cells} - {None}) > 1
-            and not table._ignores(heading)
-        ):
-            raise InputError(
-                f"{table.name}: a template is one day, but {heading!r} has several. Choose one, "
-                f'like only = {{ "{heading}" = "{min(map(str, values))}" }} (--only).'
-            )
-    strict.ask_about(table, wanted, [], _GONE)
+    strict.refuse_several_days(table, wanted, _DAY_HEADINGS, "one day")
+    if "count" in table and not 1 <= sum(counts) <= MAX_SLOTS:
+        raise InputError(
+            f"{table.name}: the counts add up to {sum(counts):,} slots. Give 1 to {MAX_SLOTS:,}."
+        )
+    slots = [slot for slot, count in rows for _ in range(count)]
     pooled = [_POOLED] * (any(physicians) and not clinic.lists)
     return slots, [*table.notices, *unused(table, wanted), *pooled]
 
@@ -189,8 +194,14 @@ def checked(clinic: Description, slots: Iterable[Slot | Booking]) -> tuple[Slot,
 def slots_in(
     clinic: Description, template: Any, **options: Any
 ) -> tuple[tuple[Slot, ...], list[str]]:
-    """The slots of a file, a DataFrame, a list or a result; by default the clinic's own, if any."""
+    """The slots of a file, a DataFrame, a list or a result; by default the clinic's own, if any.
+
+    A file may come with its own reading options, as in ``{"file": "today.csv", "sheet": "Mon"}``.
+    """
     notices: list[str] = []
+    if isinstance(template, Mapping) and "file" in template:
+        options = options | dict(template)
+        template = options.pop("file")
     if template is None:
         return checked(clinic, clinic.template) if clinic.template else (), notices
     if isinstance(template, str | PathLike | pd.DataFrame):
@@ -208,7 +219,10 @@ def slots_in(
             return (), notices
     if not isinstance(template, Iterable):
         raise InputError(f"{shown(template)} is no template. Give a file, a table or a result.")
-    return checked(clinic, template), notices
+    listed = list(template)
+    if listed and all(isinstance(row, Mapping) for row in listed):
+        listed = template_rows.completed(clinic, listed)
+    return checked(clinic, listed), notices
 
 
 def bookings(clinic: Description, slots: Sequence[Slot]) -> list[Booking]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from cliniccore.errors import InputError, listing
 from cliniccore.logs.options import LogOptions
-from cliniccore.logs.statuses import ATTENDED_HEADING, NO_SHOW_HEADING
+from cliniccore.logs.statuses import ATTENDED_HEADING, NHS_HEADING, NO_SHOW_HEADING
 from cliniccore.tables import ReadOptions, Source, Table
 from cliniccore.tables.body import read_body
 from cliniccore.tables.headings import Match, Wanted, key, words
@@ -32,6 +32,7 @@ USUAL = {
     ],
     "status": [
         r"(appointment|appt|attendance|visit|booking|encounter) (status|outcome)|attendance",
+        rf"{NHS_HEADING}|attendance (status )?code",
         _A_STATUS,
     ],
     "cancelled": [r"(is |was )?cancel(l?ed|l?ation)?( (flag|ind|yn|reason|date|by|at|dttm))?"],

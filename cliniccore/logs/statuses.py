@@ -38,29 +38,43 @@ class Status(IntEnum):
 
 
 _BY = r"(patient |pt |hospital |clinic |provider |appointment |appt )?"
-# FHIR's Appointment and Encounter, the NHS data dictionary, and everyday words.
+# FHIR's Appointment and Encounter, the NHS data dictionary, and everyday words. An Encounter that
+# is on hold or discontinued has begun, so the patient came.
 USUAL_STATUSES = {
     Status.ATTENDED: (
         _BY + r"(attended|seen|arrived)( on time| late| early)?( and seen)?|show(ed|n)?( up)?"
         r"|completed?|done|present|kept|fulfilled|finished|discharged|departed|treated|roomed"
-        r"|check(ed)? ?(in|out)|in ?progress|triaged|on ?leave|attended on time or .*"
-        r"|arrived late .*but was seen"
+        r"|check(ed)? ?(in|out)|in ?progress|triaged|on ?leave|on ?hold|discontinued"
+        r"|(seen having )?attended on time or .*|arrived late .*but (was )?seen"
     ),
     Status.NO_SHOW: (
         _BY + r"(no ?show(ed|s)?|did ?not ?(attend|arrive|show|come)|didn t attend|dna( d)?"
         r"|failed ?to ?attend|was not brought)( .*)?|ns|n s|d n a|fta|wnb|missed|absent"
         r"|not ?attended|non ?attend(ance|ed|er)"
+        rf"|{_BY}(arrived|attended) (too )?late (and |but )?(could not be|was not|not) seen"
     ),
     Status.CANCELLED: (
         rf"(late |same day )?{_BY}(cancel(l?ed|l?ation)?|re ?scheduled|postponed)( .*)?"
-        r"|cancell?edby.*|canc|cna|could not attend|bumped|entered ?in ?error"
+        r"|cancell?edby.*|canc|cna|could not attend|bumped|entered ?in ?error|revoked"
     ),
     Status.FUTURE: (
         r"scheduled|booked|planned|proposed|pending|confirmed|unconfirmed|wait ?list(ed)?|future"
         r"|upcoming|tentative|not yet (happened|seen|arrived|due)"
+        r"|(not applicable )?(the )?appointment (occurs|is) in the future"
     ),
     Status.WALK_IN: r"walk ?in",
 }
+# The NHS data dictionary's "attended or did not attend" codes.
+_NHS_CODES = {
+    "0": Status.FUTURE,
+    "2": Status.CANCELLED,  # by the patient
+    "3": Status.NO_SHOW,
+    "4": Status.CANCELLED,  # by the provider
+    "5": Status.ATTENDED,
+    "6": Status.ATTENDED,  # late, but seen
+    "7": Status.NO_SHOW,  # too late to be seen
+}
+NHS_HEADING = r"(\w+ )?attend(ed)? ?or ?(did ?not ?attend|dna) ?(code|cd)?"
 _MENTIONS = (re.compile(r"no ?show|\bdna\b|not attend"), re.compile("cancel"))
 _YES, _NO = {"yes", "y", "true", "t", "1"}, {"no", "n", "false", "f", "0"}
 NO_SHOW_HEADING = r"(is |was )?(no ?show(ed)?|dna|did not attend|missed)( flag| ind| yn| y n)?"
@@ -91,7 +105,9 @@ def read_statuses(table: Table, options: LogOptions, indices: Ints, timed: Mask)
     keys = [BLANK if is_missing(c) and spelling(c) not in named else spelling(c) for c in cells]
     keys = [key if cell is not None else BLANK for key, cell in zip(keys, cells, strict=True)]
     present = {key for key, count in zip(keys, counts, strict=True) if count}
-    known = _yes_and_no(table._headings["status"], present, named) | named
+    heading = table._headings["status"]
+    nhs_codes = _nhs_codes(heading, present, named)
+    known = (nhs_codes or _yes_and_no(heading, present, named)) | named
     meanings = np.array(
         [
             known.get(key, Status.BLANK if key == BLANK else _usual(as_text(cell)))
@@ -107,6 +123,8 @@ def read_statuses(table: Table, options: LogOptions, indices: Ints, timed: Mask)
 
     read = [f"{texts[k]} as {Status(meanings[k]).words} ({counts[k]:,})" for k in commonest]
     table.notices.append(f"Statuses were read: {listing(read, 20)}.")
+    if nhs_codes:
+        table._note("status", "read as the NHS's codes for attended or did not attend")
     if inferred:
         table.notices.append(
             f"No status is known to mean attended. {listing([shown(texts[k]) for k in inferred])} "
@@ -138,11 +156,27 @@ def _named(options: LogOptions) -> dict[str, Status]:
 
 
 def _usual(text: str) -> Status:
-    said = words(text)
+    said = re.sub(r"^\d (?=[a-z])", "", words(text))  # a code may come before its meaning
     if all(mention.search(said) for mention in _MENTIONS) or "?" in text:
         return Status.UNKNOWN  # such as "No show / late cancellation"
     found = (status for status, pattern in USUAL_STATUSES.items() if re.fullmatch(pattern, said))
     return next(found, Status.UNKNOWN)
+
+
+def _nhs_codes(heading: str, present: set[str], named: dict[str, Status]) -> dict[str, Status]:
+    """Return the meanings of the NHS's codes, if the column plainly holds them.
+
+    Other systems give the same digits other meanings, so a heading such as Status is not enough.
+    """
+    digits = {key for key in present if key.isdigit()}
+    if any(_NHS_CODES.get(key, status) != status for key, status in named.items()):
+        return {}
+    if re.fullmatch(NHS_HEADING, words(heading)):
+        fits = "1" not in digits  # with a 1, it is a column of yes and no
+    else:
+        only_these = digits <= {*_NHS_CODES, "9"}  # 9 is "not known"
+        fits = "attend" in words(heading) and "5" in digits and only_these
+    return _NHS_CODES if digits and fits else {}
 
 
 def _yes_and_no(heading: str, present: set[str], named: dict[str, Status]) -> dict[str, Status]:

@@ -18,6 +18,7 @@ from cliniccore.settings import plausible_date
 from cliniccore.tables import ReadOptions, Source, Table, strict
 from cliniccore.tables.headings import MissingColumn, Wanted, key
 from cliniccore.tables.reader import others, read_wanted, unused
+from cliniccore.tables.row_statuses import WITHDRAWN, Statuses
 from cliniccore.tables.strict import Doubt, mostly_times
 from cliniccore.wording import rows_named
 
@@ -29,7 +30,9 @@ _TIMED = Wanted(
 _CODED = Wanted(("nurse", "shift"), (*_DAYS, *_EXTRAS), USUAL, has_flags=False)
 _DAYS_DOWN = Wanted(("date",), ("day", "weekday"), USUAL, has_flags=False)
 _OF_A_RECORD = r"^(?!.*\b(birth|dob|hire|hired|joined|created|updated|modified|printed|exported)\b)"
-_GONE = r"((annual|study|sick) )?leave|(day )?off|sick|holiday|vacation|pto|absent|cancell?ed"
+_STATUSES = Statuses(
+    rf"((annual|study|sick) )?leave|(day )?off|sick|holiday|vacation|pto|absent|{WITHDRAWN}"
+)
 
 _Read = tuple[list[Shift], str, list[str]]  # with the table's name and notices
 
@@ -95,7 +98,7 @@ def _listed(source: Source, wanted: Wanted, options: ReadOptions, legend: Legend
     if empty := [row for row, nurse in zip(table.rows, nurses, strict=True) if is_nobody(nurse)]:
         table.notices.append(f"{table.name}, {rows_named(empty)}: no nurse's shift; passed over.")
     dated = any(shift.day is not None for shift in shifts)
-    strict.ask_about(table, wanted, _doubts(dated), _GONE)
+    strict.ask_about(table, wanted, _doubts(dated), _STATUSES)
     return shifts, table.name, [*table.notices, *unused(table, wanted)]
 
 

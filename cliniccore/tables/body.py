@@ -14,7 +14,7 @@ from cliniccore.errors import InputError
 from cliniccore.tables import grids
 from cliniccore.tables.filters import chosen_rows, filter_positions
 from cliniccore.tables.formats import scanning
-from cliniccore.tables.formats.delimited import swallows_rows
+from cliniccore.tables.formats.quoting import Lines, judge_lines
 from cliniccore.tables.grids import Spread, clean
 from cliniccore.tables.locating import Located, as_header
 from cliniccore.tables.options import ReadOptions
@@ -63,7 +63,7 @@ def read_body(
     packed: bool = False,
 ) -> Body:
     """Some columns, as lists. With ``packed``, those of a CSV file may be `Packed` instead."""
-    filters = filter_positions(found.header, options, found.place)
+    filters = filter_positions(found.header, options, found.place, found.notices)
     body, positions = None, [*{*positions, *filters.values()}]
     if packed and found.grid.text:
         with suppress(scanning.Untidy):
@@ -76,12 +76,17 @@ def read_body(
         )
     for why, numbers in body.passed.items():
         found.notices.append(f"{found.name}, {rows_named(numbers)}: {why}, and passed over.")
+    if found.grid.doubtful_quotes:
+        found.notices.append(
+            f"{found.name}, {rows_named(found.grid.doubtful_quotes)}: several lines within "
+            "quotation marks were read as one cell. If they are rows, remove the marks."
+        )
     if filters:
-        columns = body.columns
-        chosen = chosen_rows(lambda h: columns[filters[h]], options, found.name, found.notices)
+        columns = {heading: body.columns[position] for heading, position in filters.items()}
+        chosen = chosen_rows(columns, options, found.name, found.notices)
         kept = np.flatnonzero(chosen)
         body.rows = np.asarray(body.rows, int)[kept].tolist()
-        body.columns = {position: taken(cells, kept) for position, cells in columns.items()}
+        body.columns = {position: taken(cells, kept) for position, cells in body.columns.items()}
         body.too_long = [*np.intersect1d(body.too_long, body.rows).astype(int).tolist()]
     return body
 
@@ -159,7 +164,7 @@ def _kept(records: scanning.Records, found: Located, body: Body) -> np.ndarray:
     kept = ~empty
     for index in suspects.tolist():
         cells = records.row(index, found.grid.key)
-        if records.has_newline[index] and swallows_rows(cells, found.grid.key):
+        if records.has_newline[index] and judge_lines(cells, found.grid.key) != Lines.TEXT:
             raise scanning.Untidy
         kept[index] = body.keeps(int(records.numbers[index]), cells, found.header)
     return kept

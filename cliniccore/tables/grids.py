@@ -60,6 +60,7 @@ class Grid:
     """``hidden_rows`` may grow as ``rows`` is read. ``epoch`` is day 0 of the serial dates.
 
     For a text file, ``key`` is the separator and ``text`` is the whole of it.
+    ``doubtful_quotes`` grows too, with the rows in which a quoted cell may hide other rows.
     """
 
     key: str
@@ -68,6 +69,7 @@ class Grid:
     hidden_rows: set[int] = field(default_factory=set)
     epoch: dt.date = EXCEL_EPOCH
     text: str = field(default="", repr=False)
+    doubtful_quotes: list[int] = field(default_factory=list)
 
 
 def clean(cell: Any) -> Any:
@@ -103,26 +105,6 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, dt.datetime) and cell.time() == dt.time():
         return cell.date().isoformat()
     return str(cell)
-
-
-def unmerged(rows: Iterable[Row], merges: Iterable[Merge], name: str) -> Iterator[Row]:
-    """Give a merged cell's value to each cell that it covers, in rows with something else."""
-    waiting = sorted(merges, reverse=True)
-    running: list[tuple[Merge, Any]] = []
-    for number, cells in rows:
-        while waiting and waiting[-1].top <= number:
-            merge = waiting.pop()
-            if merge.top == number and merge.left < len(cells) and cells[merge.left] is not None:
-                running.append((merge, cells[merge.left]))
-        running = [(merge, value) for merge, value in running if merge.bottom >= number]
-        if len(running) > MAX_COLUMNS:
-            raise too_large(name)
-        if running and any(cell is not None for cell in cells):
-            for (_, left, _, right), value in running:
-                end = min(right + 1, max(MAX_COLUMNS, left + 1))
-                cells += [None] * (end - len(cells))
-                cells[left:end] = [value] + [Spread(value)] * (end - left - 1)
-        yield number, cells
 
 
 def within_limits(rows: Iterable[Row], name: str) -> Iterator[Row]:

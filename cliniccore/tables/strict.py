@@ -10,11 +10,14 @@ from cliniccore.errors import InputError, listing
 from cliniccore.tables import dates, numbers
 from cliniccore.tables.durations import unit_in
 from cliniccore.tables.faults import Faults
+from cliniccore.tables.grids import as_text
 from cliniccore.tables.headings import Wanted, key, words
 from cliniccore.tables.moments import EXCEL_SERIALS
+from cliniccore.tables.row_statuses import Statuses, marks_in
 from cliniccore.tables.table import Table
 
 _SAMPLE = 200  # filled cells that are looked at, to judge what a column holds
+_MOST_MARKS = 30  # statuses that one question names
 
 
 class Doubt(NamedTuple):
@@ -39,21 +42,12 @@ def _is_moment(cell: Any) -> bool:
     return bool(time) or any(dates.both_ways(day))
 
 
-def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], gone: str = "") -> None:
-    """Stop at columns that were not read, but that look like rules for the plan.
-
-    ``gone`` is a pattern for the `words` of a cell which says that its row no longer holds.
-    """
+def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], statuses: Statuses) -> None:
+    """Stop at columns that were not read, but that look like rules for the plan or statuses."""
     questions = []
     for heading, cells in table._others.items():
-        texts = {cell for cell in cells if isinstance(cell, str)} if gone else set()
-        marks = sorted(text for text in texts if re.fullmatch(gone, words(text)))
-        if marks and not table._ignores(heading):
-            questions.append(
-                f"under {heading!r}, some rows say {listing([*map(repr, marks)])}. To leave them "
-                f"out, set {wanted.filtering(heading, marks)}. To plan with them, set "
-                f"{wanted.ignoring(heading)}."
-            )
+        if question := _about_statuses(table, wanted, heading, statuses):
+            questions.append(question)
             continue
         filled = [cell for cell in cells if cell is not None][:_SAMPLE]
         fitting = (d for d in doubts if re.search(d.pattern, words(heading)) and d.holds(filled))
@@ -69,6 +63,43 @@ def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], gone: str =
         )
     if questions:
         raise InputError(f"{table.name}: " + "\n  Also, ".join(questions))
+
+
+def _about_statuses(table: Table, wanted: Wanted, heading: str, statuses: Statuses) -> str | None:
+    """Return the question about a column's rows that may no longer hold, if there are any."""
+    options = table._options
+    if key(heading) in map(key, (*options.ignore_columns, *options.only)):
+        return None
+    gone, unknown = marks_in(heading, table._others[heading], statuses)
+    left_out = [
+        value
+        for name, values in options.without.items()
+        if key(name) == key(heading)
+        for value in values
+    ]
+    # Whoever has left some statuses out has looked at the column, and knows their own words.
+    marks = gone if left_out else sorted([*gone, *unknown])
+    if not marks:
+        return None
+    return (
+        f"under {heading!r}, some rows say {listing([*map(repr, marks)])}. To leave them out, set "
+        f"{wanted.filtering(heading, [*left_out, *marks[:_MOST_MARKS]])}. To plan with them, set "
+        f"{wanted.ignoring(heading)}."
+    )
+
+
+def refuse_several_days(table: Table, wanted: Wanted, headings: str, span: str) -> None:
+    """Stop if a column whose heading matches shows a template to cover more than its ``span``."""
+    for heading, cells in table._others.items():
+        if not re.fullmatch(headings, words(heading)) or table._ignores(heading):
+            continue
+        values = {as_text(cell) for cell in cells if cell is not None}
+        if len(values) > 1:
+            raise InputError(
+                f"{table.name}: a template is {span}, but {heading!r} has several. Choose one, "
+                f'like only = {{ "{heading}" = "{min(values)}" }} (--only). To use every row, set '
+                f"{wanted.ignoring(heading)}."
+            )
 
 
 @contextmanager

@@ -22,12 +22,21 @@ def _read_history(path: Path, unit: Any, reading: Reading) -> Any:
     return mdcu.read_history(path, **with_saved_columns(unit, reading))
 
 
-def _read_template(path: Path | None) -> Any:
+def _read_template(path: Path | None, reading: Reading) -> Any:
     import mdcu
+    from cliniccore.tables.filters import for_another_table
+    from mdcu.problem.template import WANTED
 
     if path and path.suffix.lower() == ".json":
         return mdcu.WeekTemplate.load(path)
-    return path and mdcu.read_template(path)
+    try:
+        return path and mdcu.read_template(path, **for_another_table(reading, WANTED))
+    except mdcu.InputError as error:
+        if "--column" not in str(error) and "--only" not in str(error):
+            raise
+        raise mdcu.InputError(
+            f"{error} Here --column and --only are for the history, so change the template's file."
+        ) from None
 
 
 @app.command()
@@ -55,7 +64,7 @@ def replay(
             settings,
             _read_history(referrals, settings, reading),
             earlier=earlier and _read_history(earlier, settings, reading),
-            template=_read_template(template),
+            template=_read_template(template, reading),
             urgent_days=urgent_days,
             time_limit=time_limit,
             seed=seed,
@@ -88,7 +97,8 @@ def week_template(
     if score_only and not present:
         raise mdcu.InputError("--score-only needs --present. Give your template's file.")
     settings, tops = mdcu.read_unit(unit), common.items(classes)
-    problem, own = (settings, _read_history(referrals, settings, reading)), _read_template(present)
+    problem = settings, _read_history(referrals, settings, reading)
+    own = _read_template(present, reading)
     with common.progress_bar() as progress:
         if score_only:
             result = mdcu.score_template(*problem, own, runs=runs, seed=seed)

@@ -42,12 +42,14 @@ def read_list(path: Path, unit: Any, reading: Reading) -> Any:
 def read_plan(path: Path, unit: Any, reading: Reading) -> Any:
     """The appointments in a table or in saved JSON. Sheet and columns are the waiting list's."""
     import mdcu
+    from cliniccore.tables.filters import for_another_table
+    from mdcu.problem.appointments import WANTED
 
     if path.suffix.lower() == ".json":
         with suppress(InputError):
             return mdcu.Buffers.load(path).plan
         return mdcu.Plan.load(path)
-    own = dict.fromkeys(("sheet", "columns", "ignore_columns", "only", "without"))
+    own = dict.fromkeys(("sheet", "columns", "only")) | for_another_table(reading, WANTED)
     return mdcu.read_appointments(path, unit, **reading | own)
 
 

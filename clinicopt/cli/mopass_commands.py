@@ -46,6 +46,7 @@ def search(
     threads: Threads = None,
     *,
     output: Output,
+    reading: Reading,
 ) -> None:
     """Find the front. --out writes the chosen template, by default the knee's."""
     import mopass
@@ -56,7 +57,7 @@ def search(
             method=method,
             patients=count,
             least_patients=least_patients,
-            today=today,
+            today=today and {"file": today, **reading},
             grid=grid,
             sessions=sessions,
             time_limit=time_limit,

@@ -14,8 +14,9 @@ from pydantic import model_serializer
 from cliniccore.clock import DAY, parse_clock
 from cliniccore.errors import InputError, unknown
 from cliniccore.tables import ReadOptions, Source, Table, strict
-from cliniccore.tables.headings import Wanted
+from cliniccore.tables.headings import Wanted, key
 from cliniccore.tables.reader import read_wanted
+from cliniccore.tables.row_statuses import Statuses
 from mdcu.problem.services import STEPS
 from mdcu.problem.unit import Unit
 from mdcu.problem.visit_rules import yes_or_no
@@ -73,7 +74,7 @@ class Booked(list[Appointment]):
     locked: tuple[str, ...] = ()
 
 
-_WANTED = Wanted(
+WANTED = Wanted(
     ["patient", "start", "end", "bed", "setup_nurse"],
     [
         *("day", "date", "finish_nurse", "place", "visit", "treatment", "days_waited"),
@@ -89,7 +90,7 @@ _WANTED = Wanted(
         "setup_nurse": [r"nurse( name)?"],
     },
 )
-PLAN_COLUMNS = tuple(_WANTED.names)
+PLAN_COLUMNS = tuple(WANTED.names)
 
 
 def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appointment]:
@@ -101,10 +102,14 @@ def read_appointments(source: Source, unit: Unit, **options: Any) -> list[Appoin
     """
     # Chairs are numbered on from the last bed, so "Chair" is ours only where there are no beds.
     chairs = {} if unit.beds else {"bed": [r"(bed|chair)( no| number)?"]}
-    wanted = replace(_WANTED, usual={**_WANTED.usual, **chairs})
-    table = read_wanted(source, wanted, ReadOptions(**options), others=False)
+    wanted = replace(WANTED, usual={**WANTED.usual, **chairs})
+    table = read_wanted(source, wanted, ReadOptions(**options))
+    # A plan's table repeats the waiting list's own columns, and the unit may ignore some of those.
+    for heading in [h for h in table._others if key(h) in map(key, unit.ignore_columns)]:
+        del table._others[heading]
+    strict.ask_about(table, wanted, [], Statuses(gone=None))
     appointments = Booked()
-    with strict.all_faults(table, _WANTED) as faults:
+    with strict.all_faults(table, WANTED) as faults:
         starts, ends = (table.filled(name, table.timed(name)) for name in ("start", "end"))
         days = {n: table.filled(n, table.dated(n)) for n in ("day", "date") if n in table}
         patients = table.filled("patient", table.texts("patient"))

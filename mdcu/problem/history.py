@@ -18,7 +18,13 @@ from cliniccore.tables.options import with_saved_columns
 from cliniccore.tables.reader import read_wanted
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import MAX_PATIENTS, Patient, Waitlist
-from mdcu.problem.waitlist_reader import USUAL, WaitlistLike, as_waitlist, read_patients
+from mdcu.problem.waitlist_reader import (
+    PAST_STATUSES,
+    USUAL,
+    WaitlistLike,
+    as_waitlist,
+    read_patients,
+)
 
 _WEEK = 7
 _BOOKED_AHEAD = dt.timedelta(days=_WEEK)  # for a visit whose referral has no date
@@ -156,7 +162,11 @@ def _as_a_list(source: Source, reading: ReadOptions, headings: Mapping[str, str]
     ignored = [*reading.ignore_columns, *(headings[name] for name in own)]
     reading = reading.replace(columns=columns, ignore_columns=ignored)
     return read_patients(
-        source, reading, read_elsewhere=[headings[name] for name in own], repeats=True
+        source,
+        reading,
+        read_elsewhere=[headings[name] for name in own],
+        repeats=True,
+        statuses=PAST_STATUSES,
     )
 
 

@@ -15,6 +15,7 @@ from mdcu.problem.unit import Unit
 from mdcu.problem.visit_rules import DURATIONS
 from mdcu.problem.waitlist import Patient
 from mdcu.problem.waitlist_reader import (
+    PAST_STATUSES,
     USUAL,
     WaitlistLike,
     as_waitlist,
@@ -43,6 +44,7 @@ MixLike: TypeAlias = "Mix | Mapping[float, float] | WaitlistLike"
 def read_mix(source: Source, **options: Any) -> Mix:
     """Read treatments with a ``share`` each, or a waiting list, whose every visit counts once."""
     table = by_length_or_regimen(source, _WANTED, ReadOptions(**options))
+    strict.ask_about(table, _WANTED, [], PAST_STATUSES)
     treatments, (labels, unreadable) = [], rules_or_labels(table)
     with strict.all_faults(table, _WANTED) as faults:
         columns: dict[str, list[Any]] = {name: strict.minutes(table, name) for name in DURATIONS}

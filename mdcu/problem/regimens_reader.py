@@ -9,6 +9,7 @@ from cliniccore.errors import InputError, shown
 from cliniccore.tables import ReadOptions, Source, Table, strict
 from cliniccore.tables.headings import Wanted, words
 from cliniccore.tables.reader import read_wanted, unused
+from cliniccore.tables.row_statuses import Statuses
 from cliniccore.wording import rows_named
 from mdcu.problem.regimens import MAX_REGIMEN_DAYS, RegimenDay, regimens_of
 from mdcu.problem.visit_columns import USUAL_LENGTHS, USUAL_NEEDS, read_need
@@ -38,6 +39,7 @@ def read_regimens(source: Source, **options: Any) -> tuple[RegimenDay, ...]:
     `cliniccore.tables.ReadOptions`.
     """
     table = read_wanted(source, _WANTED, ReadOptions(**options), most_rows=MAX_REGIMEN_DAYS)
+    strict.ask_about(table, _WANTED, [], Statuses(gone=None))
     strict.blank_nulls(table, _WANTED.optional)
     found = []
     with strict.all_faults(table, _WANTED) as faults:

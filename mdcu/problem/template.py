@@ -8,28 +8,33 @@ from pydantic import Field
 
 from cliniccore.clock import DAY, ClockTime, format_clock
 from cliniccore.days import MAX_DAYS, WEEKDAYS, Weekday, weekdays
-from cliniccore.errors import InputError, whole_number
+from cliniccore.errors import InputError
 from cliniccore.settings import Settings, Whole
 from cliniccore.tables import ReadOptions, Source, Table, strict
+from cliniccore.tables.counts import COUNT_DOUBT, COUNT_HEADINGS, disown_unless_counts, read_counts
 from cliniccore.tables.headings import Wanted
 from cliniccore.tables.reader import read_wanted, unused
+from cliniccore.tables.row_statuses import BOOKABLE, CURRENT, TOOK_PLACE, WITHDRAWN, Statuses
 from mdcu.problem.visit_columns import LENGTH
 from mdcu.problem.visit_rules import yes_or_no
 
 MAX_SLOTS = 20_000
+# The most slots that one row may stand for.
+_MOST_IN_A_ROW = 1_000
 RULES = ("urgent_days", "release_days", "share_days")
 _Days = Annotated[Whole, Field(ge=0, le=MAX_DAYS)]
-_WANTED = Wanted(
+WANTED = Wanted(
     ["time", "minutes"],
     ["weekday", "count", "reserved", *RULES],
     {
         "time": [r"(slot )?start( time)?|slot time"],
         "minutes": [rf"(slot )?{LENGTH}"],
         "weekday": [r"days?|day of (the )?week"],
-        "count": [r"(number|no) of slots|slots|starts|number"],
+        "count": [r"(number|no) of slots|slots|starts|number", COUNT_HEADINGS],
         "reserved": [r"reserve|(for )?(add ons?|urgent)( only)?|held"],
     },
 )
+_STATUSES = Statuses(f"blocked|{WITHDRAWN}", standing=f"{CURRENT}|{TOOK_PLACE}|{BOOKABLE}")
 _log = logging.getLogger(__name__)
 
 
@@ -67,19 +72,19 @@ def read_template(source: Source, **options: Any) -> Template:
     ``options`` are those of `ReadOptions`.
     """
     table, slots = (
-        read_wanted(source, _WANTED, ReadOptions(**options), most_rows=MAX_SLOTS),
+        read_wanted(source, WANTED, ReadOptions(**options), most_rows=MAX_SLOTS),
         list[Slot](),
     )
-    with strict.all_faults(table, _WANTED) as faults:
+    disown_unless_counts(table)
+    strict.ask_about(table, WANTED, [COUNT_DOUBT], _STATUSES)
+    # Without weekdays each row would be on every day; with them, on that day of every week.
+    spans = r"week( no| number)?" if "weekday" in table else r"week( no| number)?|(\w+ )?date"
+    strict.refuse_several_days(table, WANTED, spans, "one day, or one week by weekday")
+    with strict.all_faults(table, WANTED) as faults:
         times = table.filled("time", table.timed("time", whole_hours=True))
         minutes = table.filled("minutes", strict.minutes(table, "minutes"))
         days = strict.checked(table, "weekday", table.texts("weekday"), weekdays)
-        counts = strict.checked(
-            table,
-            "count",
-            table.whole_numbers("count"),
-            lambda n: whole_number("count", n, 0, 1000),
-        )
+        counts = read_counts(table, _MOST_IN_A_ROW)
         reserved = strict.checked(
             table, "reserved", table.texts("reserved"), lambda cell: yes_or_no("reserved", cell)
         )
@@ -92,12 +97,10 @@ def read_template(source: Source, **options: Any) -> Template:
                         "minutes": minutes[k],
                     }
                     for day in days[k] or [None]:
-                        slots += [Slot(weekday=day, reserved=bool(reserved[k]), **own)] * (
-                            1 if counts[k] is None else counts[k]
-                        )
+                        slots += [Slot(weekday=day, reserved=bool(reserved[k]), **own)] * counts[k]
     if not 0 < len(slots) <= MAX_SLOTS:
         raise InputError(f"{table.name}: a template needs from 1 to {MAX_SLOTS:,} slots.")
-    for notice in (*table.notices, *unused(table, _WANTED)):
+    for notice in (*table.notices, *unused(table, WANTED)):
         _log.warning("%s", notice)
     return Template(
         slots=tuple(slots), **{name: days for name, days in rules.items() if days is not None}

@@ -17,6 +17,7 @@ from cliniccore.tables.durations import unit_in
 from cliniccore.tables.headings import MissingColumn, Wanted, key, words
 from cliniccore.tables.options import with_saved_columns
 from cliniccore.tables.reader import near_miss, others, read_wanted
+from cliniccore.tables.row_statuses import CURRENT, TOOK_PLACE, WITHDRAWN, Statuses
 from cliniccore.tables.strict import Doubt, mostly_times
 from cliniccore.wording import rows_named
 from mdcu.problem.unit import Unit
@@ -78,7 +79,9 @@ _DOUBTS = (
     Doubt(r"\b(suspended|on hold)\b", None, lambda cells: any(words(c) in _YES for c in cells)),
     Doubt(r"^due (in |within )?(weeks|days)$|^due (in|within)$"),
 )
-_GONE = r"(removed|suspended|cancell?ed|deceased|died|on hold|withdrawn)( \w+)?"
+_STATUSES = Statuses(gone=rf"(deceased|died)( \w+)?|{WITHDRAWN}", standing=CURRENT)
+# In a history or a mix, a visit that has been given still counts.
+PAST_STATUSES = _STATUSES._replace(standing=f"{CURRENT}|{TOOK_PLACE}")
 _MOST_HOURS = 12  # a list whose lengths are all this small may be in hours
 _PERHAPS = {
     "requested": r"\b(referr(al|ed)|added|listed)\b.*date|date.*(referr|added|listed)",
@@ -132,6 +135,7 @@ def read_patients(
     *,
     read_elsewhere: Sequence[str] = (),
     repeats: bool = False,
+    statuses: Statuses = _STATUSES,
 ) -> Waitlist:
     """With ``repeats``, a patient may have several rows, and the later ones are numbered."""
     named = {name: own for name, own in reading.columns.items() if key(name) not in _OF_A_HISTORY}
@@ -145,7 +149,7 @@ def read_patients(
         _number_repeats(table)
     if "not_before" not in _WANTED.named(reading):  # with dates, it is likelier to be earliest
         strict.disown(table, "not_before", unless=lambda cells: not _dates(cells))
-    strict.ask_about(table, _WANTED, _DOUBTS, _GONE)
+    strict.ask_about(table, _WANTED, _DOUBTS, statuses)
     unused, details, patients = others(table), others(table, ALSO_DETAILS), []
     strict.blank_nulls(table, _NAMES[2:])
     labels, unreadable = rules_or_labels(table)

@@ -11,6 +11,7 @@ from cliniccore.errors import InputError
 from cliniccore.files import FilePath, decode, read_bytes
 from cliniccore.tables import grids
 from cliniccore.tables.formats import delimited, frames, ods, workbooks, xls, xlsx
+from cliniccore.tables.formats.expansion import Allowance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,12 +37,13 @@ def open_source(source: Source, encoding: str | None) -> Opened:
         return Opened("the DataFrame", [frames.grid_of(source)])
     name = os.fspath(source)
     data = read_bytes(source, grids.MAX_FILE_MB)
+    allowance = Allowance(name, len(data))
     if data.startswith(_OLD_EXCEL):
-        return Opened(name, xls.sheets(data, name), is_workbook=True)
+        return Opened(name, xls.sheets(data, name, allowance), is_workbook=True)
     if data.startswith(_ZIP):
-        archive = workbooks.unzipped(data, name)
+        archive = workbooks.unzipped(data, name, allowance)
         reader = ods if ods.CONTENT in archive.namelist() else xlsx
-        return Opened(name, reader.sheets(archive, data, name), is_workbook=True)
+        return Opened(name, reader.sheets(archive, data, name, allowance), is_workbook=True)
     text, notice = decode(data, name, encoding)
     if _MARKUP.match(text):
         raise InputError(

@@ -8,10 +8,12 @@ from itertools import chain, islice
 
 from cliniccore.errors import InputError
 from cliniccore.tables import grids
+from cliniccore.tables.formats.quoting import Lines, closes_properly, judge_lines
 from cliniccore.tables.grids import Grid, Row
 from cliniccore.tables.packed import unescaped
 
 _SEPARATORS = ",;\t|"
+_NOT_CLOSED = "a quotation mark is not closed"
 _LINE_END = re.compile(r"\r\n|[\r\n]|\Z")
 _PIECE = 1 << 18  # characters; StringIO would copy the whole text, fourfold
 
@@ -24,32 +26,54 @@ def separations(text: str, name: str) -> list[Grid]:
     if text.count("\n" if "\n" in text else "\r") > grids.MAX_ROWS:
         raise grids.too_large(name)
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE):
-        return [Grid(declared[1], islice(_rows(text, declared[1], name), 1, None), text=text)]
-    return [Grid(separator, _rows(text, separator, name), text=text) for separator in _SEPARATORS]
+        grid = _grid(text, declared[1], name)
+        grid.rows = islice(grid.rows, 1, None)
+        return [grid]
+    return [_grid(text, separator, name) for separator in _SEPARATORS]
 
 
-def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
+def _grid(text: str, separator: str, name: str) -> Grid:
+    doubtful: list[int] = []
+    rows = _rows(text, separator, name, doubtful)
+    return Grid(separator, rows, text=text, doubtful_quotes=doubtful)
+
+
+def _rows(text: str, separator: str, name: str, doubtful: list[int]) -> Iterator[Row]:
+    """Yield the rows, and add to ``doubtful`` each one whose quoted cell may hide others."""
     ended = escapes = False
+    number = 1
+    # The lines from the start of the row that is being read, and the first one's number.
+    recent: list[str] = []
+    first_recent = 1
 
-    def pieces() -> Iterator[io.StringIO]:
-        nonlocal ended, escapes
+    def pieces() -> Iterator[list[str]]:
+        nonlocal ended, escapes, recent, first_recent
         begin = 0
         while begin < len(text):
             end = next(_LINE_END.finditer(text, begin + _PIECE)).end()
             piece, begin = text[begin:end], end
             escapes = escapes or "'" in piece or '="' in piece
-            yield io.StringIO(piece, newline="")
+            lines = io.StringIO(piece, newline="").readlines()
+            recent, first_recent = recent[number - first_recent :] + lines, number
+            yield lines
         ended = True
 
-    number = 1
     try:
-        lines = chain.from_iterable(pieces())
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(
+            chain.from_iterable(pieces()), delimiter=separator, skipinitialspace=True
+        )
         for cells in reader:
             last = reader.line_num
             # The reader asks for a line past the last only from inside an open quotation.
-            if ended or (last > number and swallows_rows(cells, separator)):
-                raise csv.Error("a quotation mark is not closed")
+            if ended:
+                raise csv.Error(_NOT_CLOSED)
+            if last > number:
+                record = "".join(recent[number - first_recent : last - first_recent + 1])
+                verdict = judge_lines(cells, separator)
+                if verdict == Lines.ROWS or not closes_properly(record, separator):
+                    raise csv.Error(_NOT_CLOSED)
+                if verdict == Lines.PERHAPS_ROWS:
+                    doubtful.append(number)
             if escapes:
                 cells = [unescaped(c) if c[:1] in "'=" else c for c in cells]
             yield number, cells
@@ -58,11 +82,3 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
         raise InputError(
             f"{name}, row {number}: {error}. Close or remove any stray quotation mark."
         ) from None
-
-
-def swallows_rows(cells: list[str], separator: str) -> bool:
-    """Two stray quotation marks make one cell of the rows between them."""
-    width = len(cells) - 1
-    return width > 0 and any(
-        cell.count(separator) == width * cell.count("\n") for cell in cells if "\n" in cell
-    )

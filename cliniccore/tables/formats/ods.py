@@ -13,7 +13,8 @@ from xml.etree.ElementTree import Element, iterparse
 from cliniccore.tables import grids
 from cliniccore.tables.durations import written_minutes
 from cliniccore.tables.formats import workbooks
-from cliniccore.tables.grids import Grid, Merge, Row, Unreadable, unmerged
+from cliniccore.tables.formats.expansion import Allowance
+from cliniccore.tables.grids import Grid, Merge, Row, Unreadable
 
 CONTENT = "content.xml"
 _OFFICE, _TABLE, _TEXT, _STYLE = (
@@ -21,13 +22,13 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
     for space in ("office", "table", "text", "style")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_MOST_SPACES = 1_000
+_PARAGRAPHS = (f"{_TEXT}p", f"{_TEXT}h")
 _Run = tuple[int, int, list[Any]]  # the first row's number, how many rows are alike, and the cells
 
 
-def sheets(archive: zipfile.ZipFile, _: bytes, name: str) -> list[Grid]:
+def sheets(archive: zipfile.ZipFile, _: bytes, name: str, allowance: Allowance) -> list[Grid]:
     found: list[Grid] = []
-    hidden_styles, epoch, sheet = set(), grids.EXCEL_EPOCH, _Sheet(name)
+    hidden_styles, epoch, sheet = set(), grids.EXCEL_EPOCH, _Sheet(name, allowance)
     with workbooks.damage_named(name, ".ods workbook"), archive.open(CONTENT) as content:
         for _event, element in iterparse(content):
             if element.tag == f"{_TABLE}table-row":
@@ -37,7 +38,7 @@ def sheets(archive: zipfile.ZipFile, _: bytes, name: str) -> list[Grid]:
                 hidden = element.get(f"{_TABLE}style-name") in hidden_styles
                 title = element.get(f"{_TABLE}name", "")
                 found.append(Grid(title, sheet.rows(), hidden, sheet.hidden_rows, epoch))
-                sheet = _Sheet(name, sheet.cells)
+                sheet = _Sheet(name, allowance, sheet.cells)
             elif element.tag == f"{_TABLE}null-date":
                 epoch = dt.date.fromisoformat(element.get(f"{_TABLE}date-value", str(epoch))[:10])
             elif element.tag == f"{_STYLE}style" and any(
@@ -50,9 +51,9 @@ def sheets(archive: zipfile.ZipFile, _: bytes, name: str) -> list[Grid]:
 class _Sheet:
     """A sheet's rows as they arrive. ``cells`` counts on from the sheets before."""
 
-    def __init__(self, name: str, cells: int = 0) -> None:
+    def __init__(self, name: str, allowance: Allowance, cells: int = 0) -> None:
         self.cells, self.hidden_rows = cells, set[int]()
-        self._name, self._next = name, 1
+        self._name, self._allowance, self._next = name, allowance, 1
         self._runs: list[_Run] = []
         self._merges: list[Merge] = []
 
@@ -63,7 +64,8 @@ class _Sheet:
         column = 0
         for cell in row:
             width = _count(cell, "number-columns-repeated")
-            if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell)) is not None:
+            value = _value(cell, self._allowance) if cell.tag == f"{_TABLE}table-cell" else None
+            if value is not None:
                 if column + width > grids.MAX_COLUMNS:
                     raise grids.too_large(self._name)
                 cells += [None] * (column - len(cells)) + [value] * width
@@ -79,22 +81,23 @@ class _Sheet:
             self.cells += repeats * len(cells)
             if self._next > grids.MAX_ROWS + 1 or self.cells > grids.MAX_CELLS:
                 raise grids.too_large(self._name)
+            self._allowance.spend_on_row(cells, repeats)
             self._runs.append((number, repeats, cells))
             if row.get(f"{_TABLE}visibility") in ("collapse", "filter"):
                 self.hidden_rows.update(range(number, self._next))
 
     def rows(self) -> Iterator[Row]:
         each = ((first + k, [*cells]) for first, count, cells in self._runs for k in range(count))
-        return unmerged(each, self._merges, self._name)
+        return workbooks.unmerged(each, self._merges, self._name, self._allowance)
 
 
 def _count(element: Element, attribute: str) -> int:
     return max(int(element.get(_TABLE + attribute, 1)), 1)
 
 
-def _value(cell: Element) -> Any:
+def _value(cell: Element, allowance: Allowance) -> Any:
     kind = cell.get(f"{_OFFICE}value-type")
-    text = "\n".join(_text(paragraph) for paragraph in cell.findall(f"{_TEXT}p"))
+    text = "\n".join(_text(part, allowance) for part in cell if part.tag in _PARAGRAPHS)
     if cell.get(_CALC_TYPE) == "error":
         return Unreadable.error(text)
     if kind in ("float", "percentage", "currency"):
@@ -112,14 +115,19 @@ def _value(cell: Element) -> Any:
         return text if minutes is None else workbooks.span_of(minutes / 1440)
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
+    if stored := cell.get(f"{_OFFICE}string-value"):
+        return stored  # the paragraphs, if there are any, are only how it is shown
     if kind is None and not len(cell) and f"{_TABLE}formula" in cell.attrib:
         return Unreadable.uncomputed()
     return text or None
 
 
-def _text(element: Element) -> str:
+def _text(element: Element, allowance: Allowance) -> str:
     if element.tag == f"{_TEXT}s":
-        return " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES)
+        spaces = max(int(element.get(f"{_TEXT}c", 1)), 0)
+        allowance.spend(characters=spaces)
+        return " " * spaces
     if element.tag in (f"{_TEXT}tab", f"{_TEXT}line-break"):
         return " "
-    return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)
+    parts = (_text(part, allowance) + (part.tail or "") for part in element)
+    return (element.text or "") + "".join(parts)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cliniccore.tables.formats import workbooks
+from cliniccore.tables.formats.expansion import Allowance
 from cliniccore.tables.grids import (
     EXCEL_1904_EPOCH,
     EXCEL_EPOCH,
@@ -12,13 +13,12 @@ from cliniccore.tables.grids import (
     Merge,
     Row,
     Unreadable,
-    unmerged,
 )
 
 _KIND = "workbook; it may be a locked one, or a damaged old .xls"
 
 
-def sheets(data: bytes, name: str) -> list[Grid]:
+def sheets(data: bytes, name: str, allowance: Allowance) -> list[Grid]:
     import xlrd
 
     with workbooks.damage_named(name, _KIND):
@@ -30,15 +30,17 @@ def sheets(data: bytes, name: str) -> list[Grid]:
     for sheet in book.sheets():
         merges = [Merge(top + 1, a, bottom, b - 1) for top, bottom, a, b in sheet.merged_cells]
         hidden_rows = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
-        rows = unmerged(_rows(sheet, book, name), merges, name)
+        rows = workbooks.unmerged(_rows(sheet, book, name, allowance), merges, name, allowance)
         found.append(Grid(sheet.name, rows, bool(sheet.visibility), hidden_rows, epoch))
     return found
 
 
-def _rows(sheet: Any, book: Any, name: str) -> Iterator[Row]:
+def _rows(sheet: Any, book: Any, name: str, allowance: Allowance) -> Iterator[Row]:
     with workbooks.damage_named(name, _KIND):
         for index in range(sheet.nrows):
-            yield index + 1, [_cell(cell, book) for cell in sheet.row(index)]
+            cells = [_cell(cell, book) for cell in sheet.row(index)]
+            allowance.spend_on_row(cells)
+            yield index + 1, cells
 
 
 def _cell(cell: Any, book: Any) -> Any:

@@ -7,16 +7,20 @@ nothing of hidden rows or of 7 shown as 007, and aborts Python on a sheet with o
 import datetime as dt
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
 
+from cliniccore.tables import grids
+from cliniccore.tables.escapes import unescape
 from cliniccore.tables.formats import workbooks
-from cliniccore.tables.grids import Grid, Merge, Row, Unreadable, unmerged
+from cliniccore.tables.formats.expansion import Allowance
+from cliniccore.tables.grids import Grid, Merge, Row, Unreadable
 
 _KIND = ".xlsx workbook"
+# Empty rows are counted against the allowance in runs of this length.
+_ROWS_BETWEEN_CHECKS = 10_000
 _STRICT = b"http://purl.oclc.org/ooxml/"
 _TRANSITIONAL = {
     b"spreadsheetml/main": b"spreadsheetml/2006/main",
@@ -26,30 +30,27 @@ _TRANSITIONAL = {
 _MERGED = re.compile(rb"""mergeCell\s[^<>]{0,99}?ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 _HIDDEN_ROW = re.compile(rb"""row(\s[^<>]{0,999}?hidden=["'](?:1|true)["'][^<>]{0,999})>""")
 _ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)["']""")
+# The end of a formula that no value follows.
+_BARE_FORMULA = re.compile(
+    rb"(?:</(?:\w+:)?f\s*>|<(?:\w+:)?f(?:\s[^<>]*)?/>)(?!\s*<(?:\w+:)?v>[^<])"
+)
 _FORMULA = re.compile(rb"[<:]f[\s>/]")
 
 
-def sheets(archive: zipfile.ZipFile, data: bytes, name: str) -> list[Grid]:
+def sheets(archive: zipfile.ZipFile, data: bytes, name: str, allowance: Allowance) -> list[Grid]:
+    from cliniccore.tables.formats.xlsx_loading import load
+
     with workbooks.damage_named(name, _KIND):
         data = _as_transitional(archive) or data
-        book = _load(data, stored=True)
-    formulas = cache(partial(_load, data, stored=False))
+        book = load(data, stored=True)
+    formulas = cache(partial(load, data, stored=False))
     found = []
     for sheet in book.worksheets:
         hidden_rows: set[int] = set()
-        rows = _rows(sheet, archive, formulas, hidden_rows, name)
+        rows = _rows(sheet, archive, formulas, hidden_rows, name, allowance)
         hidden = sheet.sheet_state != "visible"
-        found.append(Grid(sheet.title, rows, hidden, hidden_rows, book.epoch.date()))
+        found.append(Grid(unescape(sheet.title), rows, hidden, hidden_rows, book.epoch.date()))
     return found
-
-
-def _load(data: bytes, *, stored: bool) -> Any:
-    import openpyxl
-
-    with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-        return openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=stored, keep_links=False
-        )
 
 
 def _as_transitional(archive: zipfile.ZipFile) -> bytes | None:
@@ -73,6 +74,7 @@ def _rows(
     formulas: Callable[[], Any],
     hidden_rows: set[int],
     name: str,
+    allowance: Allowance,
 ) -> Iterator[Row]:
     from openpyxl.utils import range_boundaries
 
@@ -82,19 +84,37 @@ def _rows(
         merges = [Merge(top, left - 1, bottom, right - 1) for left, top, right, bottom in corners]
         for attributes in _HIDDEN_ROW.findall(xml):
             hidden_rows.update(map(int, _ROW_NUMBER.findall(attributes)))
-        sources = formulas()[sheet.title] if _FORMULA.search(xml) else None
+        lacks_values = _FORMULA.search(xml) and _BARE_FORMULA.search(xml)  # the first is quicker
+        sources = formulas()[sheet.title] if lacks_values else None
         del xml
-        yield from unmerged(_values(sheet, sources), merges, name)
+        rows = _values(sheet, sources, name, allowance)
+        yield from workbooks.unmerged(rows, merges, name, allowance)
 
 
-def _values(sheet: Any, sources: Any) -> Iterator[Row]:
+def _values(sheet: Any, sources: Any, name: str, allowance: Allowance) -> Iterator[Row]:
     """``sources`` is the sheet with its formulas in place of their values, if it has any."""
+    from openpyxl.cell.read_only import EMPTY_CELL
+
     for form in filter(None, (sheet, sources)):
         form.reset_dimensions()  # some programs store a wrong size, which would hide rows
     written, epoch = sources and sources.iter_rows(), sheet.parent.epoch
+    previous = 0
     for number, row in enumerate(sheet.iter_rows(), start=1):
-        pairs = zip(row, next(written) if written else row, strict=True)
-        yield number, [_cell(cell, source, epoch) for cell, source in pairs]
+        written_row = next(written) if written else row
+        if number > grids.MAX_ROWS:
+            raise grids.too_large(name)
+        if not row and number - previous < _ROWS_BETWEEN_CHECKS:
+            continue
+        cells = [
+            None if cell is EMPTY_CELL else _cell(cell, source, epoch)
+            for cell, source in zip(row, written_row, strict=True)
+        ]
+        allowance.spend_on_row(cells)
+        # openpyxl makes up each missing row, and spells out a shared formula in each of its cells.
+        formulas = [cell.value for cell in written_row if cell.data_type == "f"] if written else []
+        allowance.spend(blanks=number - previous, characters=sum(len(str(f)) for f in formulas))
+        previous = number
+        yield number, cells
 
 
 def _cell(cell: Any, source: Any, epoch: dt.datetime) -> Any:
@@ -104,6 +124,8 @@ def _cell(cell: Any, source: Any, epoch: dt.datetime) -> Any:
         return Unreadable.uncomputed() if uncomputed else None
     if cell.data_type == "e":
         return Unreadable.error(value)
+    if type(value) is str:
+        return unescape(value)
     if type(value) is dt.datetime and (value - epoch).days < workbooks.LONGEST_SPAN_DAYS:
         from openpyxl.utils.datetime import to_excel
 
