@@ -35,7 +35,7 @@ def refuse_misread_paths(value: object, keys: tuple[str, ...] = ()) -> None:
         for part in value:
             refuse_misread_paths(part, keys)
     elif isinstance(value, str) and has_escape(value) and _is_a_path(keys[-1], value):
-        written = value.translate(str.maketrans(_ESCAPES))
+        written = "".join(_ESCAPES.get(character, character) for character in value)
         raise InputError(f'{".".join(keys)}: "{written}" is not read as written. {ADVICE}')
 
 

@@ -67,9 +67,10 @@ def _bookings_of(clinic: Description, row: Mapping[str, object]) -> list[Booking
             raise InputError(unknown("setting", name, _KEYS))
     if len(clinic.types) == 1:
         values.setdefault("type", clinic.types[0].name)
+    booking = Booking(**values)  # type: ignore[arg-type]  # it checks the values itself
     count = row[counts[0]] if counts else None
     if count is None or count == "":
         count = 1
     elif isinstance(count, float) and count.is_integer():
         count = int(count)
-    return [Booking(**values)] * whole_number("count", count, 0, MAX_SLOTS)
+    return [booking] * whole_number("count", count, 0, MAX_SLOTS)

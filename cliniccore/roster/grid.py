@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any, NamedTuple
 
 from cliniccore.clock import format_clock
@@ -27,6 +28,7 @@ from cliniccore.tables.filters import chosen_rows, filter_positions
 from cliniccore.tables.grids import EXCEL_EPOCH, Row, Spread, Unreadable, as_text, clean
 from cliniccore.tables.headings import Wanted, words
 from cliniccore.tables.locating import Located, as_header, locate
+from cliniccore.tables.row_statuses import Statuses, question_about
 from cliniccore.wording import rows_named
 
 _WANTED = Wanted((), ("nurse", "shift", "skills"), USUAL, has_flags=False)
@@ -206,6 +208,7 @@ class _Grid:
         found, passed = self._found, dict[str, list[int]]()
         by_shift = "nurse" not in self._match and "shift" in self._match
         names, chosen = self._names(rows, by_shift), self._chosen(rows)
+        self._ask_about_statuses([cells for _, cells in compress(rows, chosen)])
         with Faults(found.name) as faults:
             for (number, cells), name, wanted in zip(rows, names, chosen, strict=True):
                 if self._is_header(number, cells) or not wanted:
@@ -235,10 +238,20 @@ class _Grid:
 
     def _chosen(self, rows: list[Row]) -> Sequence[Any]:
         found, options = self._found, self._options
-        if not (filters := filter_positions(self._labels, options, found.place)):
+        if not (filters := filter_positions(self._labels, options, found.place, found.notices)):
             return [True] * len(rows)
         columns = {heading: [_at(cells, k) for _, cells in rows] for heading, k in filters.items()}
-        return list(chosen_rows(columns.__getitem__, options, found.name, found.notices))
+        return list(chosen_rows(columns, options, found.name, found.notices))
+
+    def _ask_about_statuses(self, rows: list[list[Any]]) -> None:
+        """Stop if a column beside the days says that some of these rows no longer hold."""
+        for position, label in enumerate(self._labels):
+            if label is None:
+                continue
+            cells = [_at(row, position) for row in rows]
+            statuses = Statuses(gone=None)
+            if question := question_about(as_text(label), cells, statuses, _WANTED, self._options):
+                raise InputError(f"{self._found.name}: {question}")
 
     def _names(self, rows: list[Row], by_shift: bool) -> list[str | None]:
         """Without a heading that says so, the names are in the first column that has text."""

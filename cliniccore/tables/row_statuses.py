@@ -8,8 +8,10 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cliniccore.errors import listing
 from cliniccore.tables.grids import as_text
-from cliniccore.tables.headings import words
+from cliniccore.tables.headings import Wanted, key, words
+from cliniccore.tables.options import ReadOptions
 
 # These mean the same under any heading.
 WITHDRAWN = (
@@ -49,6 +51,8 @@ _ACTIVE_HEADING = re.compile(r"(is )?active( flag| yn)?")
 _YES = ("y", "yes", "true", "t", "1", "x")
 _NO = ("n", "no", "false", "f", "0")
 _BLANKS = ("", "null")
+# The most statuses that one question names.
+_MOST_MARKS = 30
 
 
 class Statuses(NamedTuple):
@@ -92,6 +96,30 @@ def marks_in(heading: str, cells: Iterable[object], statuses: Statuses) -> Marks
         elif is_status and said not in _BLANKS and not standing.fullmatch(said):
             marks.unknown.append(text)
     return marks
+
+
+def question_about(
+    heading: str, cells: Iterable[object], statuses: Statuses, wanted: Wanted, options: ReadOptions
+) -> str | None:
+    """Return the question about a column's rows that may no longer hold, if there are any."""
+    if key(heading) in map(key, (*options.ignore_columns, *options.only)):
+        return None
+    gone, unknown = marks_in(heading, cells, statuses)
+    left_out = [
+        value
+        for name, values in options.without.items()
+        if key(name) == key(heading)
+        for value in values
+    ]
+    # Whoever has left some statuses out has looked at the column, and knows their own words.
+    marks = gone if left_out else sorted([*gone, *unknown])
+    if not marks:
+        return None
+    return (
+        f"under {heading!r}, some rows say {listing([*map(repr, marks)])}. To leave them out, set "
+        f"{wanted.filtering(heading, [*left_out, *marks[:_MOST_MARKS]])}. To plan with them, set "
+        f"{wanted.ignoring(heading)}."
+    )
 
 
 def is_about_statuses(heading: str, values: Iterable[str]) -> bool:

@@ -6,18 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from cliniccore.errors import InputError, listing
+from cliniccore.errors import InputError
 from cliniccore.tables import dates, numbers
 from cliniccore.tables.durations import unit_in
 from cliniccore.tables.faults import Faults
 from cliniccore.tables.grids import as_text
 from cliniccore.tables.headings import Wanted, key, words
 from cliniccore.tables.moments import EXCEL_SERIALS
-from cliniccore.tables.row_statuses import Statuses, marks_in
+from cliniccore.tables.row_statuses import Statuses, question_about
 from cliniccore.tables.table import Table
 
 _SAMPLE = 200  # filled cells that are looked at, to judge what a column holds
-_MOST_MARKS = 30  # statuses that one question names
 
 
 class Doubt(NamedTuple):
@@ -46,7 +45,7 @@ def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], statuses: S
     """Stop at columns that were not read, but that look like rules for the plan or statuses."""
     questions = []
     for heading, cells in table._others.items():
-        if question := _about_statuses(table, wanted, heading, statuses):
+        if question := question_about(heading, cells, statuses, wanted, table._options):
             questions.append(question)
             continue
         filled = [cell for cell in cells if cell is not None][:_SAMPLE]
@@ -63,29 +62,6 @@ def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], statuses: S
         )
     if questions:
         raise InputError(f"{table.name}: " + "\n  Also, ".join(questions))
-
-
-def _about_statuses(table: Table, wanted: Wanted, heading: str, statuses: Statuses) -> str | None:
-    """Return the question about a column's rows that may no longer hold, if there are any."""
-    options = table._options
-    if key(heading) in map(key, (*options.ignore_columns, *options.only)):
-        return None
-    gone, unknown = marks_in(heading, table._others[heading], statuses)
-    left_out = [
-        value
-        for name, values in options.without.items()
-        if key(name) == key(heading)
-        for value in values
-    ]
-    # Whoever has left some statuses out has looked at the column, and knows their own words.
-    marks = gone if left_out else sorted([*gone, *unknown])
-    if not marks:
-        return None
-    return (
-        f"under {heading!r}, some rows say {listing([*map(repr, marks)])}. To leave them out, set "
-        f"{wanted.filtering(heading, [*left_out, *marks[:_MOST_MARKS]])}. To plan with them, set "
-        f"{wanted.ignoring(heading)}."
-    )
 
 
 def refuse_several_days(table: Table, wanted: Wanted, headings: str, span: str) -> None:

@@ -24,19 +24,11 @@ def _read_history(path: Path, unit: Any, reading: Reading) -> Any:
 
 def _read_template(path: Path | None, reading: Reading) -> Any:
     import mdcu
-    from cliniccore.tables.filters import for_another_table
-    from mdcu.problem.template import WANTED
+    from mdcu.problem.template import read_beside_a_history
 
     if path and path.suffix.lower() == ".json":
         return mdcu.WeekTemplate.load(path)
-    try:
-        return path and mdcu.read_template(path, **for_another_table(reading, WANTED))
-    except mdcu.InputError as error:
-        if "--column" not in str(error) and "--only" not in str(error):
-            raise
-        raise mdcu.InputError(
-            f"{error} Here --column and --only are for the history, so change the template's file."
-        ) from None
+    return path and read_beside_a_history(path, reading)
 
 
 @app.command()

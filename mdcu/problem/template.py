@@ -1,6 +1,7 @@
 """A week's template: the slots that a records system offers, and the rules for taking them."""
 
 import logging
+from collections.abc import Mapping
 from os import PathLike
 from typing import Annotated, Any, TypeAlias
 
@@ -12,6 +13,7 @@ from cliniccore.errors import InputError
 from cliniccore.settings import Settings, Whole
 from cliniccore.tables import ReadOptions, Source, Table, strict
 from cliniccore.tables.counts import COUNT_DOUBT, COUNT_HEADINGS, disown_unless_counts, read_counts
+from cliniccore.tables.filters import for_another_table
 from cliniccore.tables.headings import Wanted
 from cliniccore.tables.reader import read_wanted, unused
 from cliniccore.tables.row_statuses import BOOKABLE, CURRENT, TOOK_PLACE, WITHDRAWN, Statuses
@@ -23,7 +25,7 @@ MAX_SLOTS = 20_000
 _MOST_IN_A_ROW = 1_000
 RULES = ("urgent_days", "release_days", "share_days")
 _Days = Annotated[Whole, Field(ge=0, le=MAX_DAYS)]
-WANTED = Wanted(
+_WANTED = Wanted(
     ["time", "minutes"],
     ["weekday", "count", "reserved", *RULES],
     {
@@ -72,15 +74,15 @@ def read_template(source: Source, **options: Any) -> Template:
     ``options`` are those of `ReadOptions`.
     """
     table, slots = (
-        read_wanted(source, WANTED, ReadOptions(**options), most_rows=MAX_SLOTS),
+        read_wanted(source, _WANTED, ReadOptions(**options), most_rows=MAX_SLOTS),
         list[Slot](),
     )
     disown_unless_counts(table)
-    strict.ask_about(table, WANTED, [COUNT_DOUBT], _STATUSES)
+    strict.ask_about(table, _WANTED, [COUNT_DOUBT], _STATUSES)
     # Without weekdays each row would be on every day; with them, on that day of every week.
     spans = r"week( no| number)?" if "weekday" in table else r"week( no| number)?|(\w+ )?date"
-    strict.refuse_several_days(table, WANTED, spans, "one day, or one week by weekday")
-    with strict.all_faults(table, WANTED) as faults:
+    strict.refuse_several_days(table, _WANTED, spans, "one day, or one week by weekday")
+    with strict.all_faults(table, _WANTED) as faults:
         times = table.filled("time", table.timed("time", whole_hours=True))
         minutes = table.filled("minutes", strict.minutes(table, "minutes"))
         days = strict.checked(table, "weekday", table.texts("weekday"), weekdays)
@@ -100,11 +102,23 @@ def read_template(source: Source, **options: Any) -> Template:
                         slots += [Slot(weekday=day, reserved=bool(reserved[k]), **own)] * counts[k]
     if not 0 < len(slots) <= MAX_SLOTS:
         raise InputError(f"{table.name}: a template needs from 1 to {MAX_SLOTS:,} slots.")
-    for notice in (*table.notices, *unused(table, WANTED)):
+    for notice in (*table.notices, *unused(table, _WANTED)):
         _log.warning("%s", notice)
     return Template(
         slots=tuple(slots), **{name: days for name, days in rules.items() if days is not None}
     )
+
+
+def read_beside_a_history(source: Source, reading: Mapping[str, object]) -> Template:
+    """Read a template, using those of a history's reading options that can also be meant for it."""
+    try:
+        return read_template(source, **for_another_table(reading, _WANTED))
+    except InputError as error:
+        if "--column" not in str(error) and "--only" not in str(error):
+            raise
+        raise InputError(
+            f"{error} Here --column and --only are for the history, so change the template's file."
+        ) from None
 
 
 def _rule(table: Table, name: str) -> int | None:

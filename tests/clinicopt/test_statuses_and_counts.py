@@ -17,6 +17,7 @@ from cliniccore.logs.options import LogOptions
 from cliniccore.logs.reading import read_log
 from cliniccore.logs.statuses import Status
 from clinicopt.cli import app
+from mdcu.problem.template import read_beside_a_history
 
 CLINIC = """opens = "08:00"
 closes = "18:00"
@@ -74,6 +75,13 @@ def test_the_advice_works_for_a_plan_whose_list_has_no_statuses():
     assert as_advised("mdcu check unit.toml list.csv plan.csv")["violations"] == []
 
 
+def test_a_week_template_takes_only_the_options_that_can_be_meant_for_it():
+    Path("week.csv").write_text("time,Length,status\n08:00,60,free\n09:00,60,blocked\n")
+    reading = {"without": {"status": ["blocked"], "Site": ["B"]}, "ignore_columns": ["Length"]}
+    [slot] = read_beside_a_history("week.csv", reading).slots
+    assert (slot.time, slot.minutes) == ("08:00", 60)
+
+
 def test_the_advice_works_for_a_template_and_a_scenario():
     assert as_advised("simulate clinic.toml today.csv --sessions 20")["seen"]["mean"] == 2
     Path("plain.csv").write_text("time\n08:00\n")
@@ -98,6 +106,7 @@ READERS = {
     "mix": (lambda *a, **k: mdcu.read_mix(*a, **k).treatments, {"infusion_minutes": [30, 60]}),
     "regimens": (mdcu.read_regimens, {"regimen": ["a", "b"], "infusion_minutes": 30}),
     "roster": (mdcu.read_roster, {"nurse": ["a", "b"], "start": "08:00", "end": "16:00"}),
+    "grid": (mdcu.read_roster, {"Name": ["a", "b"], "Mon": "7-19", "Tue": None, "Wed": None}),
     "week": (
         lambda *a, **k: mdcu.read_template(*a, **k).slots,
         {"time": ["08:00", "09:00"], "minutes": 60},
