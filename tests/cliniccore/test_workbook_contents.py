@@ -117,7 +117,7 @@ EXPANDING = {
     ),
     "far cells": lambda p: xlsx(p, '<row><c r="XFD2"/></row>' * 2000),
     "a far row": lambda p: xlsx(p, '<row r="2000000000"><c><v>1</v></c></row>'),
-    "padding": lambda p: xlsx(p, " " * 40_000_000),
+    "padding": lambda p: xlsx(p, " " * 50_000_000),
     "tags": lambda p: xlsx(p, "<row/>" * 1_000_000),
     "entities": lambda p: xlsx(
         p, SHARED_ROW, "<t>&a;</t>", prolog='<!DOCTYPE a [<!ENTITY a "b">]>'

@@ -253,6 +253,7 @@ def test_the_statuses_of_fhir_and_the_nhs_in_a_log():
 def test_the_codes_of_the_nhs_in_a_log(heading):
     meanings = ["attended"] * 2 + ["no-show"] * 2 + ["cancelled"] * 2 + ["not yet happened"]
     assert statuses(heading, [5, 6, 3, 7, 2, 4, 0]) == meanings
+    assert statuses(heading, ["5.00", "7.0E+00"]) == ["attended", "no-show"]
 
 
 def test_digits_are_not_taken_for_the_codes_of_the_nhs_without_a_sign():

@@ -2,7 +2,7 @@
 
 A workbook is compressed, and can also repeat a row, share one text among many cells, or merge
 cells. Each limit has a part that any file gets, and a part for each byte of the file. The second is
-several times what a large workbook of real records needs.
+over twice what a large and very repetitive table needs.
 """
 
 import zipfile
@@ -20,8 +20,8 @@ class _Limit(NamedTuple):
         return self.for_any_file + self.per_byte * file_bytes
 
 
-_UNPACKED_BYTES = _Limit(20_000_000, 200)
-_XML_TAGS = _Limit(500_000, 10)
+_UNPACKED_BYTES = _Limit(20_000_000, 400)
+_XML_TAGS = _Limit(500_000, 20)
 _CELLS = _Limit(500_000, 10)
 _CHARACTERS = _Limit(10_000_000, 500)
 # So many blank cells, or missing rows, take as long to read as one filled cell.
