@@ -13,11 +13,16 @@ SHARED = {
     "method": "The way to search: one of the package's `METHODS`. `auto` is the best that we have.",
     "settings": "That method's own settings.",
     "time_limit": "Seconds. At the limit, or on Ctrl-C, the best answer so far is returned.",
+    "effort": (
+        "A limit of work that takes the place of `time_limit`, and is worth about this many "
+        "seconds of one core. With it, the same seed gives the same answer however busy the "
+        "machine is."
+    ),
     "grid": "Appointments are made at multiples of this many minutes.",
     "sessions": "How many days to simulate for the reported figures. More give narrower margins.",
     "training_sessions": "How many days a search tries its ideas on. They are never reported on.",
     "session": "Which of the simulated days, counted from 1.",
-    "seed": "The same seed gives the same answer, unless a time limit cuts a search short.",
+    "seed": "The same seed gives the same answer, unless `time_limit` cuts a search short.",
     "threads": "How many cores to use; by default all. The answer is the same.",
     "solver": "`highs`, or any other solver that is installed for Pyomo.",
     "progress": (

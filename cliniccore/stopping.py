@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from cliniccore.effort import NANOSECONDS_PER_SECOND, work_clock
 from cliniccore.errors import real_number
 
 Progress = Callable[[float, str], None]
@@ -45,15 +46,33 @@ def stop_on_interrupt() -> Iterator[None]:
 
 
 class Deadline:
-    """A wall-clock limit that starts now. ``None`` means no limit."""
+    """A limit in seconds that starts now. ``None`` means no limit.
+
+    In a search that was given an ``effort`` they are seconds of work; see `cliniccore.effort`.
+    """
 
     def __init__(self, seconds: float | None = None) -> None:
         self.seconds = math.inf if seconds is None else real_number("time_limit", seconds, 0)
-        self._start = time.perf_counter()
+        self._work = work_clock()
+        self._start, self._real_start = self._nanoseconds(), time.perf_counter()
+
+    def _nanoseconds(self) -> int:
+        return self._work.nanoseconds if self._work else time.perf_counter_ns()
+
+    @property
+    def limits_work(self) -> bool:
+        """Whether its seconds are of counted work, and not of real time."""
+        return self._work is not None
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        """The seconds that have gone, in the same terms as the limit."""
+        return (self._nanoseconds() - self._start) / NANOSECONDS_PER_SECOND
+
+    @property
+    def real_seconds(self) -> float:
+        """The real time that has gone. It is for reporting, and must decide nothing."""
+        return time.perf_counter() - self._real_start
 
     @property
     def remaining(self) -> float:

@@ -11,12 +11,16 @@ from apptrules.problem.clinic import Clinic
 from apptrules.problem.times import Order
 from cliniccore import sim
 from cliniccore.clinic.translation import Plan, Translation
+from cliniccore.effort import count_work
 from cliniccore.jit import Floats
 from cliniccore.parallel import threaded
 from cliniccore.sim.distributions import fixed
 from cliniccore.sim.draws import numbers_per_session
 
 _ORDERS_KEPT = 4
+# What the recursion counts for under a limit of work, for each booked patient and session.
+_SECONDS_PER_PATIENT = 3e-10
+_SECONDS_PER_PATIENT_WITH_WALK_INS = 3e-9
 
 
 class Session:
@@ -130,6 +134,9 @@ class Scenarios:
     def total_costs(self, schedules: Floats, order: Order) -> Floats:
         if self.session.needs_kernel:
             return np.array([self.run(times, order)[0][0].sum(dtype=float) for times in schedules])
+        clinic = self.session.clinic
+        each = _SECONDS_PER_PATIENT_WITH_WALK_INS if clinic.walk_in else _SECONDS_PER_PATIENT
+        count_work(each * schedules.size * self.draws.sessions)
         singles = np.ascontiguousarray(schedules, np.float32)
         return recursion.total_costs(self.packed(order), self.session.terms, singles)
 

@@ -15,6 +15,7 @@ from apptrules.engine.formulas import LANGUAGE, NO_UNIT, TIME
 from apptrules.methods.bowls import measure_bowls
 from apptrules.methods.method import Evolved, Method, Run
 from cliniccore import gp
+from cliniccore.effort import count_work
 from cliniccore.gp.evolution import Genome, Scored, size_front
 from cliniccore.gp.gpdr import Gpdr
 from cliniccore.gp.operators import CONSTANT
@@ -55,6 +56,9 @@ _A_SEED = (
 _FAR_BEHIND = 1.5
 _PLUS, _TIMES, _BUD = operator_node("add"), operator_node("mul"), 1e-3
 _DIGITS, _FITTING_ROUNDS = 4, 30
+# What tuning a tree's constants counts for under a limit of work.
+_SECONDS_TO_TUNE = 5e-5
+_SECONDS_PER_NODE_AND_APPOINTMENT = 5e-8
 
 
 def auto(run: Run) -> Evolved:
@@ -120,6 +124,8 @@ class _TunedGpdr(Gpdr):
         if tree not in self.costs:
             compiled = program(tree)
             cost = tune(compiled, self.bowls, rounds, self._hopeless(len(tree)))
+            size = len(tree) * len(self.bowls.centre)
+            count_work(_SECONDS_TO_TUNE + _SECONDS_PER_NODE_AND_APPOINTMENT * size)
             values = compiled.constants[::-1].tolist()
             pairs = zip(tree, values, strict=True)
             tree = tuple(number(v, n.name) if n.code == CONSTANT else n for n, v in pairs)

@@ -15,6 +15,7 @@ from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.evolved_rule import ClinicScore, EvolvedRule, SizedRule
 from cliniccore import gp
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, whole_number
 from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.sim.draws import MAX_SESSIONS
@@ -24,11 +25,12 @@ MAX_CLINICS = 1000
 _UNFINISHED = "the partly optimised times"
 _NO_YARDSTICK = (
     "Time ran out before the times were optimised, so the rule may be much further from the best "
-    "times than it seems. Raise time_limit."
+    "times than it seems. Raise time_limit or effort."
 )
 
 
 @question(clinic=read_clinic, unseen=read_clinic)
+@takes_effort
 def evolve(
     clinic: Clinic | Sequence[Clinic],
     *,
@@ -39,6 +41,7 @@ def evolve(
     training_sessions: int = 15_000,
     sessions: int = SESSIONS,
     time_limit: float | None = None,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -100,7 +103,7 @@ def evolve(
             size,
         )
         evolved = chosen.find(run)
-        stopped, seconds = deadline.passed, deadline.elapsed
+        stopped, seconds = deadline.passed, deadline.real_seconds
 
     report(1, "scoring on fresh sessions")
     winner = _tidied(evolved.winner)

@@ -9,6 +9,7 @@ from apptrules.methods.times.search import Search
 from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.evaluation import Optimum
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, whole_number
 from cliniccore.sim.draws import MAX_SESSIONS
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
@@ -16,6 +17,7 @@ from cliniccore.wording import counted
 
 
 @question(clinic=read_clinic)
+@takes_effort
 def optimise(
     clinic: Clinic,
     *,
@@ -28,6 +30,7 @@ def optimise(
     training_sessions: int | None = None,
     sessions: int = SESSIONS,
     time_limit: float = 120,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -73,5 +76,5 @@ def optimise(
         sessions=sessions,
         clinic=clinic,
         notices=(*notices, *today.notices),
-        seconds=deadline.elapsed,
+        seconds=deadline.real_seconds,
     )

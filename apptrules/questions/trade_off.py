@@ -9,11 +9,13 @@ from apptrules.methods.times.search import Search
 from apptrules.problem.clinic import Clinic, read_clinic
 from apptrules.results.trade_off import TradeOff
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import real_number, whole_number
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 
 
 @question(clinic=read_clinic)
+@takes_effort
 def trade_off(
     clinic: Clinic,
     *,
@@ -23,6 +25,7 @@ def trade_off(
     order: Sequence[str] | None = None,
     sessions: int = SESSIONS,
     time_limit: float = 120,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InputError
 from cliniccore.gp.trees import Language, Tree, Unit
 from cliniccore.gp.units import dimension_gap
@@ -21,6 +22,7 @@ Fitness = Callable[[Sequence[Genome], int], Floats]
 """The cost of each genome, given the generation's number."""
 
 _Depth = Annotated[Whole, Field(ge=1, le=12)]
+_SECONDS_PER_NODE = 1e-6  # counted as work, for breeding a genome
 
 
 class Scored(NamedTuple):
@@ -119,6 +121,7 @@ class Standard:
         refusals_left = 20 * size  # a tiny language may not have enough distinct trees
         while len(population) < size:
             genome = self.finish(next(supply))
+            count_work(_SECONDS_PER_NODE * sum(map(len, genome)))
             if distinct and refusals_left:
                 if genome in seen:
                     refusals_left -= 1

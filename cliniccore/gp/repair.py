@@ -8,6 +8,7 @@ from random import Random
 
 import numpy as np
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InputError, unknown
 from cliniccore.gp import repair_dp
 from cliniccore.gp.operators import OPERATORS
@@ -17,6 +18,7 @@ from cliniccore.gp.trees import Language, Node, Tree, Unit, number
 MAX_ENTRIES = 2**15  # units in all the nodes' lists; trees of depth 8 need a few thousand
 _RULE_OF = [RULES.index(operator.units) for operator in OPERATORS]
 _INTERCHANGEABLE = ((SAME, PRODUCT, QUOTIENT), (SQUARE, ROOT))  # Table III
+_SECONDS_PER_NODE = 2e-6  # counted as work, for repairing a tree
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Repairer:
 
         A new terminal is drawn from its class, in proportion to one more than its ``frequency``.
         """
+        count_work(_SECONDS_PER_NODE * len(tree))
         class_of, numbers = self._class_of, self._numbers
         present = [_RULE_OF[n[0]] if n[1] else class_of.get(n[2], numbers) for n in tree]
         goal = np.array([round(x * self._scale, 9) for x in target], float)

@@ -6,6 +6,8 @@ from functools import partial
 
 import pyomo.environ as pyo
 
+from cliniccore.effort import takes_effort
+from cliniccore.errors import InputError
 from cliniccore.milp.highs import solve_with_highs
 from cliniccore.milp.named import solve_by_name
 from cliniccore.milp.objectives import may_be_unbounded, without_objective
@@ -16,10 +18,12 @@ from cliniccore.stopping import Deadline, interrupted, stop_on_interrupt
 _NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
 
 
+@takes_effort
 def solve(
     model: pyo.ConcreteModel,
     *,
     time_limit: float | Deadline | None = None,
+    effort: float | None = None,
     solver: str = "highs",
     warm_start: bool = False,
     relax: bool = False,
@@ -39,6 +43,9 @@ def solve(
     ----------
     time_limit
         Seconds, the translation of the model included. Ctrl-C acts as an early limit.
+    effort
+        A limit on HiGHS's nodes and iterations that takes the place of ``time_limit``, and is worth
+        roughly this many seconds. With it the answer is the same however busy the machine is.
     solver
         ``"highs"``, or the name of any other installed Pyomo solver.
     warm_start
@@ -54,7 +61,11 @@ def solve(
         Passed to the solver under its own names.
     """
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-    began = deadline.elapsed
+    began = deadline.real_seconds
+    if solver != "highs" and deadline.limits_work:
+        raise InputError(
+            f"effort cannot limit the solver {solver!r}. Use time_limit, or the solver 'highs'."
+        )
     request = Request(
         warm_start, relax, interior, absolute_gap, relative_gap, seed, dict(options or {})
     )
@@ -64,7 +75,7 @@ def solve(
         gave_up = outcome.status == Status.NO_SOLUTION and not deadline.passed
         if outcome.status in _NO_OPTIMUM or gave_up:
             outcome = _why_no_optimum(model, outcome, request, partial(back_end, deadline=deadline))
-        return replace(outcome, seconds=deadline.elapsed - began, interrupted=interrupted())
+        return replace(outcome, seconds=deadline.real_seconds - began, interrupted=interrupted())
 
 
 def _why_no_optimum(

@@ -5,6 +5,7 @@ start value left unset, so the rows are handed to highspy here.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,15 +14,19 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InputError
 from cliniccore.milp.components import objective_of, refuse_gapped_domain, refuse_unknown
 from cliniccore.milp.outcome import Outcome, Request, Status
 from cliniccore.milp.suffixes import wanted_suffixes
+from cliniccore.milp.work import WorkLimit
 from cliniccore.stopping import Deadline, OutOfTime
 
 _Ended = highspy.HighsModelStatus
 _ROW_TOLERANCE = 1e-7  # HiGHS's own, for a model that it is not given
 _INTERIOR_TOLERANCE = 1e-7  # ten times the relative gap at which HiGHS stops
+_SECONDS_TO_TRANSLATE_A_ROW = 1e-5  # this and the next are counted as work
+_SECONDS_TO_TRANSLATE_A_COEFFICIENT = 1e-6
 
 
 class _Matrix:
@@ -39,6 +44,9 @@ class _Matrix:
             if deadline.passed:
                 raise OutOfTime
             columns, values, constant = self._terms(row.body, row)
+            count_work(
+                _SECONDS_TO_TRANSLATE_A_ROW + _SECONDS_TO_TRANSLATE_A_COEFFICIENT * len(columns)
+            )
             self.columns += columns
             self.values += values
             self.starts.append(len(self.columns))
@@ -94,6 +102,12 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
         return Outcome(Status.OPTIMAL, matrix.objective[2], matrix.objective[2])
 
     integer = [not request.relax and variable.is_integer() for variable in matrix.variables]
+    work = None
+    if deadline.limits_work:
+        work = WorkLimit(deadline.remaining, len(matrix.values), any(integer))
+        if not work.allows_a_start:
+            count_work(deadline.remaining)
+            return Outcome(Status.NO_SOLUTION)
     highs = highspy.Highs()  # a fresh one each time: a reused one piles up callbacks
     highs.silent()
     if highs.passModel(matrix.to_highs(integer)) == highspy.HighsStatus.kError:
@@ -103,12 +117,18 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
     elif request.interior:
         highs.setOptionValue("solver", "ipm")
         highs.setOptionValue("run_crossover", "choose")
-    _configure(highs, request, deadline)
+    _configure(highs, request, work.options() if work else {"time_limit": deadline.remaining})
+    _watch(highs, deadline, work)
     if request.warm_start:
         known = [i for i, variable in enumerate(matrix.variables) if variable.value is not None]
         values = [float(matrix.variables[i].value) for i in known]
         highs.setSolution(len(known), np.array(known, dtype=np.int32), np.array(values))
     _run(highs, request)
+    if work:
+        info = highs.getInfo()
+        count_work(
+            work.spent(info.mip_node_count, info.simplex_iteration_count, info.ipm_iteration_count)
+        )
     outcome = _outcome(highs, any(integer))
     if request.interior and not any(integer) and outcome.bound is not None:
         slack = _INTERIOR_TOLERANCE * (1 + abs(outcome.bound))
@@ -135,9 +155,9 @@ def _run(highs: Any, request: Request) -> None:
         )
 
 
-def _configure(highs: Any, request: Request, deadline: Deadline) -> None:
+def _configure(highs: Any, request: Request, limits: Mapping[str, object]) -> None:
     settings = {
-        "time_limit": deadline.remaining,
+        **limits,
         "mip_abs_gap": float(request.absolute_gap),
         "mip_rel_gap": float(request.relative_gap),
         "random_seed": request.seed % 2**31,
@@ -146,13 +166,21 @@ def _configure(highs: Any, request: Request, deadline: Deadline) -> None:
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS does not accept the option {name} = {value!r}.")
 
-    # Running Python here is also what lets the Ctrl-C handler run during a solve.
+
+def _watch(highs: Any, deadline: Deadline, work: WorkLimit | None) -> None:
+    """Have HiGHS ask whether to stop. Running Python then also lets the Ctrl-C handler run."""
+
     def stop_if_due(event: Any) -> None:
         if deadline.passed:
             event.interrupt()
 
+    def stop_if_worked_enough(event: Any) -> None:
+        if work and work.is_reached(event.data_out.mip_node_count):
+            event.interrupt()
+
     for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         callback.subscribe(stop_if_due)
+    highs.cbMipInterrupt.subscribe(stop_if_worked_enough)
 
 
 def _outcome(highs: Any, is_mip: bool) -> Outcome:

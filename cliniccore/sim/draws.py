@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from cliniccore.effort import count_work
 from cliniccore.errors import whole_number
 from cliniccore.jit import Floats, Ints
 from cliniccore.sim.network import Kind, patience_columns
 
 MAX_SESSIONS = 1_000_000_000
+_SECONDS_PER_NUMBER = 1e-8  # counted as work, for each one drawn
 _MOST_PER_BLOCK, _NUMBERS_PER_BLOCK = 8192, 2**20
 
 
@@ -116,6 +118,7 @@ def draw(kinds: Sequence[Kind], booked: Sequence[int], block: Block) -> Draws:
         for column, (what, name, distribution) in enumerate(sources):
             minutes = distribution.sample(block.stream(kind.name, how, what, name), size)
             duration[column, :, begin:end][cells] = np.maximum(minutes, 0, out=minutes)
+    count_work(_SECONDS_PER_NUMBER * (offset.size + duration.size))
     walkers = [k for k, how, times in groups if how == "walk-in" for _ in range(times.shape[1])]
     return Draws(offset, route, duration, tuple(edges[: len(kinds) + 1]), tuple(walkers))
 

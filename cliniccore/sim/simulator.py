@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InfeasibleError
 from cliniccore.jit import Floats, Ints
 from cliniccore.sim import kernel, layout
@@ -13,6 +14,12 @@ from cliniccore.sim.arrays import model_of
 from cliniccore.sim.draws import Draws
 from cliniccore.sim.layout import NOBODY
 from cliniccore.sim.network import Appointment, Network, numbers_of
+
+# What simulating counts for under a limit of work.
+_SECONDS_TO_SET_UP = 3e-4  # a simulator
+_SECONDS_PER_RUN = 1e-4
+_SECONDS_PER_STEP = 3e-8  # for each patient and day, at the length of the longest route
+_SECONDS_PER_STEP_AND_NODE = 3e-9  # more, for each node of the calling rules
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,11 @@ class Simulator:
         self._choosy = bool((unusual != self.model.desk).any()) or None
         self._columns = int(self.model.legs["column"].max()) + 1
         self._positions = int(self.model.legs["position"].max())
+        nodes = len(self.model.rule.codes) + len(self.model.rules.codes)
+        self._seconds_per_patient = self._positions * (
+            _SECONDS_PER_STEP + _SECONDS_PER_STEP_AND_NODE * nodes
+        )
+        count_work(_SECONDS_TO_SET_UP)
 
     def new_state(self, patients: int) -> layout.State:
         """Working memory for this many patients, and for the marker that ends their list."""
@@ -105,6 +117,7 @@ class Simulator:
                 "some patients are never served: a station has no server left, or patients each "
                 "hold what another waits for. Add a server, or hold fewer."
             )
+        count_work(_SECONDS_PER_RUN + self._seconds_per_patient * patients * draws.sessions)
         arrived, began, left, waited, gave_up = record.patients
         busy, queued, last = record.stations[:, :, :-1]
         return Sessions(arrived, began, left, waited, busy, queued, record.trace, gave_up, last)

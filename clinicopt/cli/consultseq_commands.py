@@ -9,6 +9,7 @@ from cliniccore.saving import write_text
 from clinicopt.cli import common, outputs
 from clinicopt.cli.options import (
     ClinicFile,
+    Effort,
     Output,
     Seed,
     Sessions,
@@ -137,6 +138,7 @@ def evolve(
     ] = None,
     sessions: SomeSessions = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds; or press Ctrl-C.")] = None,
+    effort: Effort = None,
     seed: Seed = 0,
     threads: Threads = None,
     *,
@@ -160,6 +162,7 @@ def evolve(
             training_sessions=training_sessions,
             sessions=sessions,
             time_limit=time_limit,
+            effort=effort,
             seed=seed,
             threads=threads,
             progress=progress,

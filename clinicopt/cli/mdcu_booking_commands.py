@@ -7,7 +7,7 @@ import typer
 
 from clinicopt.cli import common
 from clinicopt.cli.mdcu_commands import UnitFile
-from clinicopt.cli.options import Output, Reading, Seed, TimeLimit, shared_options
+from clinicopt.cli.options import Effort, Output, Reading, Seed, TimeLimit, shared_options
 
 app = typer.Typer()
 
@@ -42,6 +42,7 @@ def replay(
     template: Annotated[Path | None, typer.Option(help="A template to book into.")] = None,
     urgent_days: UrgentDays = 3,
     time_limit: TimeLimit = 60,
+    effort: Effort = None,
     seed: Seed = 0,
     *,
     output: Output,
@@ -59,6 +60,7 @@ def replay(
             template=_read_template(template, reading),
             urgent_days=urgent_days,
             time_limit=time_limit,
+            effort=effort,
             seed=seed,
             progress=progress,
         )
@@ -78,6 +80,7 @@ def week_template(
     urgent_days: UrgentDays = 3,
     runs: Annotated[int, typer.Option(help="Simulated runs of referrals to score on.")] = 20,
     time_limit: TimeLimit = 60,
+    effort: Effort = None,
     seed: Seed = 0,
     *,
     output: Output,
@@ -101,6 +104,7 @@ def week_template(
                 classes=[round(common.number(top, "--classes")) for top in tops] if tops else None,
                 urgent_days=urgent_days,
                 time_limit=time_limit,
+                effort=effort,
                 runs=runs,
                 seed=seed,
                 progress=progress,

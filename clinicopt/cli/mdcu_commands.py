@@ -12,6 +12,7 @@ from cliniccore.errors import InputError
 from clinicopt.cli import common
 from clinicopt.cli.common import given
 from clinicopt.cli.options import (
+    Effort,
     Json,
     Output,
     Reading,
@@ -62,6 +63,7 @@ def solve(
         str, typer.Option(help="auto, patient-milp, type-milp, rolling, genetic, fifo, fifo-skip.")
     ] = "auto",
     time_limit: TimeLimit = 30,
+    effort: Effort = None,
     objective: Objective = None,
     balance: Annotated[
         str | None,
@@ -101,6 +103,7 @@ def solve(
             read_list(waitlist, described, reading),
             method=method,
             time_limit=time_limit,
+            effort=effort,
             objective=objective,
             balance=() if balance == "none" else common.items(balance),
             allow_missed=allow_missed,
@@ -178,6 +181,7 @@ def replan(
     ] = False,
     moves_per_drop: Annotated[int, typer.Option(help="Moves that are as bad as one drop.")] = 10,
     time_limit: TimeLimit = 30,
+    effort: Effort = None,
     objective: Objective = None,
     allow_missed: AllowMissed = False,
     seed: Seed = 0,
@@ -209,6 +213,7 @@ def replan(
             lock=lock_all or lock or (),
             moves_per_drop=moves_per_drop,
             time_limit=time_limit,
+            effort=effort,
             objective=objective,
             allow_missed=allow_missed,
             seed=seed,

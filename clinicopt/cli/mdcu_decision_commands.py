@@ -15,6 +15,7 @@ from clinicopt.cli.mdcu_commands import (
     read_plan,
 )
 from clinicopt.cli.options import (
+    Effort,
     Output,
     Reading,
     Seed,
@@ -73,6 +74,7 @@ def buffers(
         float, typer.Option(help="The share of days that may run over.")
     ] = 0.1,
     time_limit: TimeLimit = 60,
+    effort: Effort = None,
     objective: Objective = None,
     sessions: Sessions = 2000,
     threads: Threads = None,
@@ -92,6 +94,7 @@ def buffers(
             mdcu.read_disruptions(disruptions),
             overtime_risk=overtime_risk,
             time_limit=time_limit,
+            effort=effort,
             objective=objective,
             sessions=sessions,
             seed=seed,
@@ -110,6 +113,7 @@ def what_if(
         bool, typer.Option("--clear", help="Find the least staffing that books everyone.")
     ] = False,
     time_limit: TimeLimit = 60,
+    effort: Effort = None,
     seed: Seed = 0,
     *,
     output: Output,
@@ -122,7 +126,7 @@ def what_if(
     problem = settings, read_list(waitlist, settings, reading)
     with common.progress_bar() as progress:
         ask = mdcu.least_staffing if clear else mdcu.what_if
-        result = ask(*problem, time_limit=time_limit, seed=seed, progress=progress)
+        result = ask(*problem, time_limit=time_limit, effort=effort, seed=seed, progress=progress)
     output.deliver(result)
 
 
@@ -134,6 +138,7 @@ def template(
     day: Annotated[str | None, typer.Option(help="Whose hours and roster to use.")] = None,
     classes: Annotated[str | None, typer.Option(help="Longest minutes, like 60,120,240.")] = None,
     time_limit: TimeLimit = 30,
+    effort: Effort = None,
     seed: Seed = 0,
     *,
     output: Output,
@@ -151,6 +156,7 @@ def template(
             day=settings.day_of(day) if day else None,
             classes=[round(common.number(top, "--classes")) for top in tops] if tops else None,
             time_limit=time_limit,
+            effort=effort,
             seed=seed,
             progress=progress,
         )

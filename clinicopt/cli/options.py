@@ -35,6 +35,13 @@ TemplateFile = Annotated[
 ]
 Threads = Annotated[int | None, typer.Option(help="By default all cores. The answer is the same.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds. Ctrl-C also returns the best so far.")]
+Effort = Annotated[
+    float | None,
+    typer.Option(
+        help="A limit of work in place of the time limit, worth about this many seconds. With it, "
+        "the same seed always gives the same answer."
+    ),
+]
 Reading = dict[str, Any]  # keywords for a `read_*` function
 LogReading = dict[str, Any]  # further keywords, for a log of whole visits
 

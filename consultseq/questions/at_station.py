@@ -90,7 +90,7 @@ def evolve_at(
             found = tuned_and_bred(train, race, stock, settings, seed, deadline, report)
         else:
             found = bred_alone(train, settings, seed, deadline, report)
-        stopped, seconds = deadline.passed, deadline.elapsed
+        stopped, seconds = deadline.passed, deadline.real_seconds
     same_as_today = stock_name == TODAY and station.calling == calling_at(
         station.clinic, station.name
     )

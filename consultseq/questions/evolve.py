@@ -8,6 +8,7 @@ from cliniccore import gp
 from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clock import format_clock, parse_clock
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, real_number, whole_number
 from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.methods import MethodFault
@@ -43,6 +44,7 @@ def evolve(hospital: Hospital, **options: Any) -> EvolvedRule: ...
 @overload
 def evolve(hospital: Clinic, **options: Any) -> StationRules: ...
 @question(hospital=read_either)  # type: ignore[misc]
+@takes_effort
 def evolve(
     hospital: Hospital | Clinic,
     *,
@@ -59,6 +61,7 @@ def evolve(
     training_sessions: int | None = None,
     sessions: int | None = None,
     time_limit: float | None = None,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -125,7 +128,7 @@ def evolve(
             progress or (lambda done, state: None),
         )
         best = chosen.find(run)
-        stopped, seconds = deadline.passed, deadline.elapsed
+        stopped, seconds = deadline.passed, deadline.real_seconds
 
     _verify_times(method, hospital, session.times.tolist(), best[1].tolist(), run.grid)
     run.report(1, "scoring on fresh sessions")

@@ -15,6 +15,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InputError
 from cliniccore.stopping import Deadline, OutOfTime
 from mdcu.engine.capacity import Booking
@@ -24,6 +25,7 @@ from mdcu.engine.shape import BEDS, Shape
 
 MAX_NONZEROS = 40_000_000
 _VARIABLES_PER_SECOND = 150_000  # a floor on the cost of making them, which cannot be interrupted
+_SECONDS_PER_TERM = 5e-7  # counted as work, for each term of a constraint
 
 
 class ThesisModel:
@@ -76,6 +78,7 @@ class ThesisModel:
         variables = copies * sum(count for count, _ in starts)
         if variables / _VARIABLES_PER_SECOND > self._deadline.remaining:
             raise OutOfTime
+        count_work(variables / _VARIABLES_PER_SECOND)
 
     def _indices(self) -> Iterator[tuple[int, int, int, Any]]:
         for j, shape in self.types.items():
@@ -93,6 +96,7 @@ class ThesisModel:
             first = max(t - sum(pi[:3][:phase]) + 1, 1)
             last = min(t - sum(pi[:3][: phase - 1]), self._slots - pi.length + 1)
             terms += [self.model.x[n, d, start, j] for start in range(first, last + 1)]
+        count_work(_SECONDS_PER_TERM * (len(terms) + len(self.types)))
         return terms
 
     def _active_care(self, n: int, d: int, t: int) -> Any:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InputError
 from cliniccore.jit import Ints
 from cliniccore.settings import Probability, Settings, Whole
@@ -15,6 +16,7 @@ from mdcu.engine.goal import Goal
 from mdcu.methods.method import Attempt, Method, Run
 
 MAX_GENES = 200_000_000
+_SECONDS_PER_PATIENT = 1e-7  # counted as work, for placing one patient of one order
 
 
 class GeneticSettings(Settings):
@@ -55,6 +57,8 @@ def genetic(goal: Goal, run: Run, start: list[Booking]) -> Attempt:
     genes, size = len(layout.shape_of), settings.population
     if genes * size > MAX_GENES:
         raise InputError(f"population times patients is above {MAX_GENES:,}. Lower population.")
+    # The decoder spiss starts a nurse's run from every place in the order.
+    seconds_per_order = _SECONDS_PER_PATIENT * genes * (genes / 2 if spiss else 1)
     rng = np.random.default_rng(run.seed)
     out = np.empty((2 * genes, 4), np.int64)
     # The first rows are the population, and the rest its children.
@@ -64,6 +68,7 @@ def genetic(goal: Goal, run: Run, start: list[Booking]) -> Attempt:
     fitness = np.zeros(len(pool), np.int64)
     for row in range(size):
         fitness[row] = decode(layout, pool[row], spiss, out)
+        count_work(seconds_per_order)
         if run.deadline.passed:
             break
     best, best_fitness = pool[fitness.argmax()].copy(), fitness.max()
@@ -77,6 +82,7 @@ def genetic(goal: Goal, run: Run, start: list[Booking]) -> Attempt:
         mutants = np.flatnonzero(rng.random(len(pool)) < settings.mutation)
         swaps = np.column_stack([mutants, rng.integers(genes, size=(len(mutants), 2))])
         breed(layout, pool, fitness, parents, cuts, swaps, spiss)
+        count_work(seconds_per_order * (len(parents) + np.count_nonzero(mutants < size)))
         if fitness.max() > best_fitness:  # even the elite mutate, so the best is kept aside
             best, best_fitness = pool[fitness.argmax()].copy(), fitness.max()
             run.report(f"{best_fitness} patients")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InfeasibleError, real_number
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.goals_in_order import CALM
@@ -28,6 +29,7 @@ _TRAINING_DAYS = 4_000  # simulated for each trial, over all the plan's days
 
 
 @question(unit=read_unit, disruptions=read_disruptions)
+@takes_effort
 def buffers(
     unit: Unit,
     waitlist: WaitlistLike,
@@ -35,6 +37,7 @@ def buffers(
     *,
     overtime_risk: float = 0.1,
     time_limit: float = 60,
+    effort: float | None = None,
     objective: str | None = None,
     sessions: int = SESSIONS,
     seed: int = 0,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError
 from cliniccore.statistics import mean_estimate, wilcoxon_greater
 from mdcu.problem.unit import Unit
@@ -13,11 +14,13 @@ from mdcu.questions.solve import solve
 
 
 @question()
+@takes_effort
 def compare(
     instances: Iterable[tuple[Unit, WaitlistLike]],
     methods: Sequence[str] = ("auto", "genetic", "fifo-skip"),
     *,
     time_limit: float = 30,
+    effort: float | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
     """One row per method: its mean ``gain`` in patients over FIFO, with a 95% ``half_width``.

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InfeasibleError, real_number, whole_number
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.engine.length_classes import length_classes, placeholders, turns_of
@@ -24,6 +25,7 @@ from mdcu.results.day_template import DayTemplate, LengthClass
 
 
 @question(unit=read_unit)
+@takes_effort
 def day_template(
     unit: Unit,
     mix: MixLike,
@@ -31,6 +33,7 @@ def day_template(
     day: int | dt.date | None = None,
     classes: Sequence[int] | None = None,
     time_limit: float = 30,
+    effort: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> DayTemplate:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from cliniccore.asking import question
 from cliniccore.days import MAX_DAYS
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, listing, shown, unknown, whole_number
 from cliniccore.files import FilePath
 from cliniccore.saving import check_file_name
@@ -189,7 +190,10 @@ class Diary:
         state.open(state.appointments(), state.forecast.seen)
         return list(state.continue_courses())
 
-    def make_room(self, patient: Patient, *, time_limit: float = 10) -> Offer | None:
+    @takes_effort
+    def make_room(
+        self, patient: Patient, *, time_limit: float = 10, effort: float | None = None
+    ) -> Offer | None:
         """An offer to a new patient that moves the fewest visits of others. Nobody is dropped."""
         state, unit, name = self._state, self.unit, self._checked(patient).patient
         if (

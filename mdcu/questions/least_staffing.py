@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InfeasibleError, InputError, listing, real_number
 from cliniccore.stopping import Progress, stop_on_interrupt
 from mdcu.methods.method import Run
@@ -19,11 +20,13 @@ from mdcu.results.staffing import Staffing
 
 
 @question(unit=read_unit)
+@takes_effort
 def least_staffing(
     unit: Unit,
     waitlist: WaitlistLike,
     *,
     time_limit: float = 60,
+    effort: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Staffing:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from cliniccore.effort import count_work
 from cliniccore.errors import InfeasibleError, whole_number
 from cliniccore.stopping import Deadline, Progress, interrupted
 from cliniccore.wording import counted
@@ -87,6 +88,7 @@ def written_up(
     before: Sequence[Appointment] = (),
 ) -> Plan:
     appointments = appointments_of(instance, solution.bookings, before)
+    count_work(_SECONDS_PER_VISIT * len(appointments))
     passed_over = f"there is room, but the method {request.method} did not use it"
     if request.waiting.name != "ignore":
         passed_over = "there is room, but the waiting model rates a booking worse than deferral"
@@ -111,7 +113,7 @@ def written_up(
         missed=tuple(instance.patients[p].patient for p in missed),
         unit=instance.unit,
         waitlist=listed,
-        seconds=run.deadline.elapsed,
+        seconds=run.deadline.real_seconds,
     )
 
 

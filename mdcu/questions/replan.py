@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cliniccore.asking import question
 from cliniccore.clock import DAY, format_clock
+from cliniccore.effort import takes_effort
 from cliniccore.errors import (
     InfeasibleError,
     InputError,
@@ -40,6 +41,7 @@ from mdcu.results.plan import Change, Plan
 
 
 @question(unit=read_unit)
+@takes_effort
 def replan(
     unit: Unit,
     waitlist: WaitlistLike,
@@ -54,6 +56,7 @@ def replan(
     keep_buffers: bool = True,
     moves_per_drop: int = 10,
     time_limit: float = 30,
+    effort: float | None = None,
     objective: str | None = None,
     allow_missed: bool = False,
     seed: int = 0,
@@ -134,7 +137,7 @@ def replan(
         ),
         "unit": unit,
         "waitlist": listed,
-        "seconds": run.deadline.elapsed,
+        "seconds": run.deadline.real_seconds,
     }
     return plan.model_copy(update=update)
 

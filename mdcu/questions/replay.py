@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from cliniccore.asking import question
 from cliniccore.days import MAX_DAYS
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, real_number, whole_number
 from cliniccore.stopping import Progress
 from cliniccore.wording import counted
@@ -33,6 +34,7 @@ _FEWEST_RUNS = 2  # a template that is made here is scored by the replay itself
 
 
 @question(unit=read_unit)
+@takes_effort
 def replay(
     unit: Unit,
     history: HistoryLike,
@@ -41,6 +43,7 @@ def replay(
     template: TemplateLike | None = None,
     urgent_days: int = 3,
     time_limit: float = 60,
+    effort: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Replay:

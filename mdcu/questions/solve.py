@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, real_number
 from cliniccore.settings import Settings
 from cliniccore.stopping import Progress, stop_on_interrupt
@@ -20,12 +21,14 @@ from mdcu.results.plan import Plan
 
 
 @question(unit=read_unit)
+@takes_effort
 def solve(
     unit: Unit,
     waitlist: WaitlistLike,
     *,
     method: str = "auto",
     time_limit: float = 30,
+    effort: float | None = None,
     objective: str | None = None,
     balance: str | Sequence[str] | None = None,
     allow_missed: bool = False,
@@ -89,4 +92,4 @@ def solve(
     verify(unit, listed, plan.appointments, plan.missed)
     if any(notice.startswith(OWN_OBJECTIVE) for notice in plan.notices):
         plan = plan.model_copy(update={"fairness": None})  # it prices waiting in patients booked
-    return plan.model_copy(update={"seconds": run.deadline.elapsed, "in_turn": simple})
+    return plan.model_copy(update={"seconds": run.deadline.real_seconds, "in_turn": simple})

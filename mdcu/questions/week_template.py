@@ -10,6 +10,7 @@ from typing import NamedTuple
 from cliniccore.asking import question
 from cliniccore.clock import format_clock, parse_clock
 from cliniccore.days import MAX_DAYS, WEEKDAYS
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, listing, real_number, whole_number
 from cliniccore.spans import under_way
 from cliniccore.statistics import mean_estimate
@@ -54,6 +55,7 @@ _CHOICES = {
 
 
 @question(unit=read_unit)
+@takes_effort
 def week_template(
     unit: Unit,
     history: HistoryLike,
@@ -62,6 +64,7 @@ def week_template(
     classes: Sequence[int] | None = None,
     urgent_days: int = 3,
     time_limit: float = 60,
+    effort: float | None = None,
     runs: int = RUNS,
     seed: int = 0,
     progress: Progress | None = None,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cliniccore.asking import question
+from cliniccore.effort import takes_effort
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.methods.warm_up import compile_kernels
 from mdcu.problem.unit import MAX_BEDS, MAX_NURSES, Unit, read_unit
@@ -19,11 +20,13 @@ _STAFF = {
 
 
 @question(unit=read_unit)
+@takes_effort
 def what_if(
     unit: Unit,
     waitlist: WaitlistLike,
     *,
     time_limit: float = 60,
+    effort: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> WhatIf:

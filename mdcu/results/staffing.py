@@ -56,7 +56,11 @@ class Staffing(Result):
             text += " It cannot be done with fewer nurses."
         elif self.nurses_bound > 1:
             text += f" It takes at least {self.nurses_bound} nurses."
-        return text + " A longer time_limit may find that less will do." * (not settled)
+        return (
+            text
+            if settled
+            else f"{text} A greater time_limit or effort may find that less will do."
+        )
 
     def _headings(self) -> Headings:
         return PLAN

@@ -20,8 +20,11 @@ def anneal(
     heat: float,
     enough: float,
     rng: np.random.Generator,
-) -> Ints:
-    """The best plan met while cooling from ``heat``, in minutes of total waiting a day."""
+) -> tuple[Ints, int]:
+    """Return the best plan met while cooling, and the number of moves that were tried.
+
+    ``heat`` is the first temperature, in minutes of total waiting a day.
+    """
     days, count = quick.minutes.shape[2], plan.shape[1]
     free = np.empty((len(quick.closed), days), np.float32)
     now, stay = np.empty(days, np.float32), np.empty(days, np.float32)
@@ -30,7 +33,7 @@ def anneal(
     cost = least = cost_of(quick, current, close, free, now, stay)
     for move in range(moves):
         if least <= enough:
-            break
+            return best, move
         for row in range(len(plan)):
             for n in range(count):
                 trial[row, n] = current[row, n]
@@ -41,4 +44,4 @@ def anneal(
                 current, trial, cost = trial, current, attempt
                 if cost < least:
                     best, least = current.copy(), cost
-    return best
+    return best, moves

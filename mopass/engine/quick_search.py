@@ -1,7 +1,6 @@
 """Setting up the quick model for one template, testing it against the kernel, and annealing."""
 
 import math
-import time
 from statistics import NormalDist
 
 import numpy as np
@@ -11,6 +10,7 @@ from cliniccore.clinic.calling import calling_at
 from cliniccore.clinic.description import Description as Clinic
 from cliniccore.clinic.staff import PHYSICIAN
 from cliniccore.clinic.translation import Plan
+from cliniccore.effort import count_work
 from cliniccore.jit import Ints
 from cliniccore.stopping import Deadline
 from mopass.engine.annealing import anneal
@@ -23,6 +23,7 @@ _MOST_PATIENTS = 100  # beyond which annealing is too slow to pay
 _MOVES_PER_PATIENT, _MOST_MOVES = 1_500, 150_000
 _NEGLIGIBLE_WAIT = 0.02  # minutes a patient
 _LEEWAY_MINUTES, _LEEWAY_SHARE = 1.0, 0.15  # by which its waiting may differ from the kernel's
+_SECONDS_PER_STEP = 1.5e-10  # counted as work, for each patient and day of the quick model
 
 
 def suits(clinic: Clinic) -> bool:
@@ -89,6 +90,7 @@ class QuickSearch:
 
     def stay(self) -> float:
         """Minutes in the clinic for each patient booked, by the quick model."""
+        count_work(_SECONDS_PER_STEP * self.quick.minutes.size)
         free = np.empty((len(self.quick.closed), DAYS), np.float32)
         return cost_of(self.quick, self.plan, 1e9, free, *np.empty((2, DAYS), np.float32))
 
@@ -103,12 +105,15 @@ class QuickSearch:
         self, close: float, heat: float, deadline: Deadline, rng: np.random.Generator
     ) -> Plan:
         """Annealing cannot be stopped, so it gets only as many moves as there is time for."""
-        count, began = len(self.start.times), time.perf_counter()
+        count, stopwatch = len(self.start.times), Deadline()
         self.stay()
-        affordable = deadline.remaining / (time.perf_counter() - began)
+        affordable = deadline.remaining / stopwatch.elapsed
         moves = int(min(_MOVES_PER_PATIENT * count, _MOST_MOVES, affordable))
         enough = np.maximum(self.quick.minutes, 0).sum() / DAYS / count + _NEGLIGIBLE_WAIT
-        self.plan = anneal(self.quick, self.plan, float(close), moves, heat, float(enough), rng)
+        self.plan, made = anneal(
+            self.quick, self.plan, float(close), moves, heat, float(enough), rng
+        )
+        count_work(_SECONDS_PER_STEP * self.quick.minutes.size * made)
         slots, who, physicians = self.plan
         return Plan(slots * float(self.grid), self.start.kinds[who], physicians.copy())
 

@@ -1,14 +1,13 @@
 """What a method is: what it is given, and what it hands back."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from cliniccore.clinic import Clinic, Slot
-from cliniccore.parallel import workers
+from cliniccore.parallel import expected_speed_up
 from cliniccore.settings import Settings
 from cliniccore.stopping import Deadline
 from mopass.engine.scoring import SESSIONS
@@ -75,9 +74,9 @@ class Run:
     def _seconds_a_day(self) -> float:
         """For the most patients, on one thread."""
         plan, sample = self.shapes.one_stream(self.most, 1), self.judged
-        began = time.perf_counter()
+        stopwatch = Deadline()
         sample.verdict(plan, SCREENING_DAYS)
-        return (time.perf_counter() - began) / min(SCREENING_DAYS, sample.days)
+        return stopwatch.elapsed / min(SCREENING_DAYS, sample.days)
 
     @cached_property
     def judged_days(self) -> int:
@@ -89,7 +88,7 @@ class Run:
     def scoring_seconds(self, sizes: Iterable[int]) -> float:
         walk_ins = sum(map(self.clinic.walk_ins_of, self.clinic.types))
         days = self.sessions * sum(size + walk_ins for size in sizes) / (self.most + walk_ins)
-        return _SCORING_OVERHEAD * days * self._seconds_a_day / workers(self.threads)
+        return _SCORING_OVERHEAD * days * self._seconds_a_day / expected_speed_up(self.threads)
 
 
 @dataclass(frozen=True)

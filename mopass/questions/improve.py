@@ -9,6 +9,7 @@ from cliniccore.clinic.comparison import TODAY, proposal
 from cliniccore.clinic.lists import refuse_unbookable
 from cliniccore.clinic.running import Case, checked_case
 from cliniccore.clinic.template import checked, slots_in
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, whole_number
 from cliniccore.methods import MethodFault
 from cliniccore.stopping import Deadline, stop_on_interrupt
@@ -21,6 +22,7 @@ _NO_BETTER = "No better template was found, so this is today's."
 
 
 @question(clinic=read_clinic)
+@takes_effort
 def improve(
     clinic: Clinic,
     template: Any = None,
@@ -28,6 +30,7 @@ def improve(
     grid: int = 5,
     sessions: int = SESSIONS,
     time_limit: float | None = None,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     **options: Any,

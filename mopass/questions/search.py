@@ -9,6 +9,7 @@ from cliniccore.clinic.checks import doubts
 from cliniccore.clinic.clinic import read_clinic, remarks
 from cliniccore.clinic.lists import loads, refuse_unbookable
 from cliniccore.clinic.template import broken_rules, checked, slots_in
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InfeasibleError, InputError, listing, whole_number
 from cliniccore.methods import MethodFault
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
@@ -26,6 +27,7 @@ STOPPED = "The search was stopped early: fuller days may be possible."
 
 
 @question(clinic=read_clinic)
+@takes_effort
 def search(
     clinic: Clinic,
     *,
@@ -37,6 +39,7 @@ def search(
     settings: SwarmSettings | None = None,
     sessions: int = SESSIONS,
     time_limit: float | None = None,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -108,7 +111,7 @@ def search(
     return Front(
         front=points_of(kept),
         method=method,
-        seconds=deadline.elapsed,
+        seconds=deadline.real_seconds,
         evaluations=run.evaluations,
         sessions=sessions,
         clinic=clinic,

@@ -4,6 +4,7 @@ from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clinic.clinic import read_clinic
 from cliniccore.clinic.lists import refuse_unbookable
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, whole_number
 from mopass.engine.scoring import SESSIONS
 from mopass.engine.stochastic_model import solved
@@ -12,6 +13,7 @@ from mopass.results.evaluation import Evaluation
 
 
 @question(clinic=read_clinic)
+@takes_effort
 def stochastic_programme(
     clinic: Clinic,
     patients: int,
@@ -19,6 +21,7 @@ def stochastic_programme(
     scenarios: int = 20,
     grid: int = 5,
     time_limit: float = 60,
+    effort: float | None = None,
     sessions: int = SESSIONS,
     seed: int = 0,
 ) -> Evaluation:

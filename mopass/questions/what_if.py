@@ -6,6 +6,7 @@ from cliniccore.asking import question
 from cliniccore.clinic import Clinic
 from cliniccore.clinic.clinic import read_clinic
 from cliniccore.clinic.staff import PHYSICIAN
+from cliniccore.effort import takes_effort
 from cliniccore.errors import InfeasibleError
 from cliniccore.stopping import Deadline, Progress
 from mopass.engine.scoring import SESSIONS
@@ -14,12 +15,14 @@ from mopass.results.what_if import Option, WhatIf
 
 
 @question(clinic=read_clinic)
+@takes_effort
 def what_if(
     clinic: Clinic,
     *,
     grid: int = 5,
     sessions: int = SESSIONS,
     time_limit: float | None = None,
+    effort: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,

@@ -46,7 +46,7 @@ class WhatIf(Result):
             return (
                 "Not settled: the search ran out of time, so a difference between the options may "
                 f"be its own doing. At least {today.patients} patients a day fit today, and at "
-                f"least {best.patients} with {best.change}. Raise time_limit."
+                f"least {best.patients} with {best.change}. Raise time_limit or effort."
             )
         if best.patients == today.patients:
             return (

@@ -8,11 +8,13 @@ from apptrules.methods.times.method import Method, Run
 from apptrules.problem.clinic import Clinic
 from apptrules.problem.times import Order, may_start_late
 from cliniccore import milp
+from cliniccore.effort import count_work
 from cliniccore.errors import InfeasibleError, InputError
 from cliniccore.jit import Floats
 from cliniccore.stopping import Deadline
 
 MAX_CONSULTATIONS = 500_000
+_SECONDS_PER_CONSULTATION = 2e-5  # counted as work, for building the model
 
 
 def require_linear(clinic: Clinic, sessions: int) -> None:
@@ -71,9 +73,12 @@ def solve_lp(
             costs.append(total / (max(len(shows), 1) if cost.per == "patient" else 1))
     model.cost = pyo.Objective(expr=pyo.quicksum(costs) / len(costs))
 
+    count_work(_SECONDS_PER_CONSULTATION * len(costs) * clinic.patients)
     outcome = milp.solve(model, time_limit=deadline)
     if outcome.objective is None:
-        raise InfeasibleError("lp ran out of time. Raise time_limit, or lower training_sessions.")
+        raise InfeasibleError(
+            "lp ran out of time. Raise time_limit or effort, or lower training_sessions."
+        )
     return np.maximum.accumulate([pyo.value(t) for t in time]).astype(float), outcome.objective
 
 

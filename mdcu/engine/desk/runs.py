@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cliniccore.clock import parse_clock
+from cliniccore.effort import count_work
 from cliniccore.jit import Ints
 from mdcu.engine.capacity import Levels
 from mdcu.engine.desk import clerk
@@ -25,6 +26,8 @@ from mdcu.problem.moment import Moment
 from mdcu.problem.template import Template, slots_on
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
+
+_SECONDS_PER_EVENT = 4e-6  # counted as work, for each referral or cancellation
 
 
 class Figures(NamedTuple):
@@ -76,6 +79,7 @@ class Desk:
             for day, k, cancels in events_of(self.referrals)
         ]
         clerk.work(task, state, no_marks(task), self._slots(template), np.array(events, np.int64))
+        count_work(_SECONDS_PER_EVENT * len(events))
         return state
 
     def appointments(self, state: State) -> list[Appointment]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from cliniccore.effort import count_work
 from cliniccore.stopping import Deadline, OutOfTime
 from mdcu.engine import footprint
 from mdcu.engine.capacity import Booking
@@ -24,6 +25,7 @@ from mdcu.engine.goal import Goal
 from mdcu.engine.shape import ACUITY, STEP_ROWS
 
 _OPEN = (-1, -1, -1)  # the place and the teams, where the model leaves them to the search
+_SECONDS_PER_VARIABLE = 2e-5  # counted as work, for building the model
 
 
 class FlowModel:
@@ -58,6 +60,7 @@ class FlowModel:
         if blur >= NO_STEPS:
             self._add_totals()
         self._add_homes()
+        count_work(_SECONDS_PER_VARIABLE * model.nvariables())
 
     def _in_time(self) -> None:
         if self._deadline.passed:

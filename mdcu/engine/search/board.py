@@ -15,6 +15,7 @@ from mdcu.engine.search import (
     squeeze,
     tightening,
     whole_plans,
+    work,
 )
 from mdcu.engine.search.arrays import (
     BEST,
@@ -53,6 +54,7 @@ class Board:
         self._goal, self._rng = goal, np.random.default_rng(seed)
         self._task = task_of(goal)
         self._state = empty_state(self._task)
+        work.count_looks(self._task, work.LOOKS_TO_SET_UP * len(self._task.visits))
 
     @property
     def score(self) -> float:
@@ -84,6 +86,7 @@ class Board:
         """Add patients in this order to the valid plan in hand, and return it."""
         marks = first_fit.no_marks(self._task)
         first_fit.fill(self._task, self._state, np.array(order, dtype=np.int64), skip, marks)
+        work.count_looks(self._task, work.LOOKS_TO_BOOK * len(order))
         whole_plans.record(self._task, self._state)
         return self._in_hand()
 
@@ -93,14 +96,13 @@ class Board:
         enough = bound - goal.step * (1 - 1e-4) + goal.due_weight * goal.least_due
         while moves > 0 and self._state.tally[BEST] < enough and not deadline.passed:
             chunk = min(moves, _MOVES_BETWEEN_CLOCK_CHECKS)
-            squeeze.search(self._task, self._state, chunk, patience, enough, self._rng)
+            self._squeeze(chunk, patience, enough)
             moves -= chunk
 
     def repair(self, patience: int, deadline: Deadline) -> None:
         """Search only until the plan in hand is valid."""
-        moves = _MOVES_BETWEEN_CLOCK_CHECKS
         while self.overloaded and not deadline.passed:
-            squeeze.search(self._task, self._state, moves, patience, -np.inf, self._rng)
+            self._squeeze(_MOVES_BETWEEN_CLOCK_CHECKS, patience)
         if not self.overloaded:
             whole_plans.record(self._task, self._state)
 
@@ -115,21 +117,19 @@ class Board:
         while self.overloaded and not deadline.passed:
             moves_left = made / deadline.elapsed * deadline.remaining if made else np.inf
             patience = int(min(moves_left / (state.tally[OVERLOAD] / _OVERLOAD_OF_ONE + 1), _NEVER))
-            squeeze.search(
-                self._task,
-                state,
-                _MOVES_BETWEEN_CLOCK_CHECKS,
-                max(patience, _LEAST_SLOW_PATIENCE),
-                -np.inf,
-                self._rng,
-            )
+            self._squeeze(_MOVES_BETWEEN_CLOCK_CHECKS, max(patience, _LEAST_SLOW_PATIENCE))
             made += _MOVES_BETWEEN_CLOCK_CHECKS
 
     def settle(self) -> None:
         """Make the plan in hand valid at once, by dropping patients."""
         while self.overloaded:
-            squeeze.search(self._task, self._state, 10**6, _SETTLING_PATIENCE, -np.inf, self._rng)
+            self._squeeze(10**6, _SETTLING_PATIENCE)
         whole_plans.record(self._task, self._state)
+
+    def _squeeze(self, moves: int, patience: int, enough: float = -np.inf) -> None:
+        """Search for up to so many moves. By default it stops at the first valid plan."""
+        made = squeeze.search(self._task, self._state, moves, patience, enough, self._rng)
+        work.count_looks(self._task, work.LOOKS_TO_SQUEEZE * made)
 
     def level(self, aims: Sequence[str], deadline: Deadline) -> list[Booking]:
         """Even out the valid plan in hand by ``workload`` or ``occupancy``, the first first."""
@@ -140,6 +140,7 @@ class Board:
         slopes, quiet = np.zeros((3, max(state.grid.load.shape[2] + 1, task.layout.teams))), 0
         while quiet < _QUIET_ROUNDS * max(state.counts.sum(), 200) and not deadline.passed:
             fall = levelling.level(task, state, weights, slopes, _LEVELLING_MOVES, self._rng)
+            work.count_looks(task, work.LOOKS_TO_LEVEL * _LEVELLING_MOVES)
             quiet = 0 if fall > _TIE_BREAK / 2 else quiet + _LEVELLING_MOVES
         return self._in_hand()
 
@@ -155,6 +156,7 @@ class Board:
             cooled = max(made / moves, deadline.used) / _COOLING_SHARE
             heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** cooled * (cooled < 1)
             calming.calm(task, state, unease, lifted, costs, chunk, heat, self._rng)
+            work.count_looks(task, work.LOOKS_TO_CALM * chunk)
         return self._in_hand()
 
     def hasten(self, moves: int, enough: float, deadline: Deadline) -> list[Booking]:
@@ -171,6 +173,7 @@ class Board:
             cooled = max(made / moves, deadline.used) / _COOLING_SHARE
             heat = day_slots * _FIRST_HASTE * (_LAST_HASTE / _FIRST_HASTE) ** cooled * (cooled < 1)
             rise += hastening.hasten(task, state, *scratch, day_slots, chunk, heat, self._rng)
+            work.count_looks(task, work.LOOKS_TO_HASTEN * chunk)
             if rise < least:
                 least, best = rise, (state.visits.copy(), state.counts.copy())
         return bookings_in(self._task, *best)

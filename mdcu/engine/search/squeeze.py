@@ -27,15 +27,15 @@ from mdcu.engine.search.whole_plans import record, restore
 @lean
 def search(
     task: Task, state: State, moves: int, patience: int, enough: float, rng: np.random.Generator
-) -> None:
-    """Make up to ``moves`` moves, stopping once the best score reaches ``enough``."""
+) -> int:
+    """Make up to ``moves`` moves, or stop once the best score is ``enough``. Return how many."""
     tally = state.tally
-    for _ in range(moves):
+    for made in range(moves):
         if tally[OVERLOAD] == 0:
             record(task, state)
             tally[REPRIEVES] = 0
             if tally[BEST] >= enough:
-                return
+                return made + 1
             if tally[SCORE] < tally[BEST] - TOLERANCE:
                 restore(task, state)
             raise_score(task, state, rng)
@@ -46,3 +46,4 @@ def search(
         else:
             relieve(task, state, rng)
             tally[STALE] += 1
+    return moves

@@ -3,7 +3,7 @@
 import math
 
 from cliniccore.clinic.translation import Plan
-from cliniccore.parallel import threaded, workers
+from cliniccore.parallel import expected_speed_up, threaded
 from cliniccore.stopping import Deadline
 from mopass.engine.spacing import ERRORS, Judged, best_of
 from mopass.engine.templates import Template
@@ -71,7 +71,7 @@ def _fill_in(
     top = max([*sizes, *found], default=1)
     effort = {n: _EFFORT_FOR_ONE if run.only else max((n / top) ** 6, _LEAST_EFFORT) for n in sizes}
     weight = {size: size * effort[size] for size in sizes}
-    side_by_side = min(workers(run.threads), _WAVE)
+    side_by_side = min(expected_speed_up(run.threads), _WAVE)
 
     for first in range(0, len(sizes), _WAVE):
         wave = sizes[first : first + _WAVE]
