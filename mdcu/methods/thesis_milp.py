@@ -15,7 +15,9 @@ OWN_OBJECTIVE = "customise changed the objective."
 _NO_PLAN = {
     milp.Status.INFEASIBLE: "has no plan at all. Loosen the added constraints.",
     milp.Status.UNBOUNDED: "has an objective without limit. Give the added variables bounds.",
-    milp.Status.NO_SOLUTION: "gave no plan in time, though it may have one. Raise time_limit or effort.",
+    milp.Status.NO_SOLUTION: (
+        "gave no plan in time, though it may have one. Raise time_limit or effort."
+    ),
 }
 _ADDED_RULES = "The bound holds only for plans that keep to what customise added."
 _OWN_GAP = 1e-6  # a user's objective may move in steps of any size
