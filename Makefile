@@ -1,14 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+COUNT ?= 200
+SEED ?= 0
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-manual mutate lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/clinicopt demo demo-output
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2 -rs
+	$(BIN)/pytest -q -n 2 -rs -m "not runs_manual"
+
+test-manual: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2 -rs -m runs_manual
+
+mutate: $(VENV)/.installed-dev
+	$(BIN)/python -m mutation --count $(COUNT) --seed $(SEED) --jobs 2
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

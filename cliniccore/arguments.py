@@ -22,7 +22,7 @@ SHARED = {
     "sessions": "How many days to simulate for the reported figures. More give narrower margins.",
     "training_sessions": "How many days a search tries its ideas on. They are never reported on.",
     "session": "Which of the simulated days, counted from 1.",
-    "seed": "The same seed gives the same answer, unless `time_limit` cuts a search short.",
+    "seed": "The same seed gives the same answer. A search needs `effort` too.",
     "threads": "How many cores to use; by default all. The answer is the same.",
     "solver": "`highs`, or any other solver that is installed for Pyomo.",
     "progress": (

@@ -29,7 +29,7 @@ from clinicopt.studies.workers import started
 
 def _infusions(inputs: Path) -> Iterator[Result]:
     unit = mdcu.read_unit(inputs / "unit.toml")
-    yield mdcu.solve(unit, inputs / "waitlist.csv", time_limit=6)
+    yield mdcu.solve(unit, inputs / "waitlist.csv", effort=6)
 
 
 def _appointments(inputs: Path) -> Iterator[Result]:

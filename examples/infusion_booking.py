@@ -17,13 +17,13 @@ earlier, last_quarter = (
 )
 
 print("What template would the quarter before have suggested?")
-template = mdcu.week_template(unit, earlier, present=folder / "template.csv", time_limit=12, runs=5)
+template = mdcu.week_template(unit, earlier, present=folder / "template.csv", effort=12, runs=5)
 print(template)
 template.write(folder / "new-template.xlsx")
 clinicopt.write_report(template, folder / "template.html")
 
 print("\nAnd how would last quarter have gone? No policy sees a referral before it comes.")
-replay = mdcu.replay(unit, last_quarter, earlier=earlier, template=template, time_limit=5)
+replay = mdcu.replay(unit, last_quarter, earlier=earlier, template=template, effort=5)
 print(replay.to_frame().round(2).to_string(index=False))
 clinicopt.write_report(replay, folder / "replay.html")
 

@@ -13,11 +13,11 @@ clinicopt.write_example("rostered-unit", folder)
 unit, waitlist = mdcu.read_unit(folder / "unit.toml"), mdcu.read_waitlist(folder / "waitlist.csv")
 
 print("Is the unit really full, or only badly packed?")
-plan = mdcu.solve(unit, waitlist, waiting="ignore", time_limit=2)
+plan = mdcu.solve(unit, waitlist, waiting="ignore", effort=2)
 print(plan)
 
 print("\nWhat would each addition buy?")
-options = mdcu.what_if(unit, waitlist, time_limit=6)
+options = mdcu.what_if(unit, waitlist, effort=6)
 print(options.to_frame().to_string(index=False))
 clinicopt.write_report(options, folder / "what-if.html")
 

@@ -1,7 +1,7 @@
 """The blocks of a page that are run, or that are filled in when it is run.
 
 ``python`` and ``sh`` blocks are run. A block with a ``title`` shows that file, and ``report``
-shows an HTML report. An ``output`` or ``text`` block straight after code holds what it printed.
+shows an HTML report. A ``text`` block straight after code holds what it printed.
 """
 
 import re
@@ -10,7 +10,7 @@ from typing import NamedTuple, TypedDict
 
 _BLOCK = re.compile(
     r"^(?P<hidden><!-- hide the code -->\n)?```(?P<kind>python|sh)\n(?P<code>.*?)^```\n"
-    r"(?:\n```(?P<style>text|output)\n(?P<stored>.*?)^```\n)?"
+    r"(?:\n```text\n(?P<stored>.*?)^```\n)?"
     r'|^```(?P<language>\w+) title="(?P<file>[^"\n]+)"\n(?P<content>.*?)^```\n'
     r"|^<!-- report: (?P<report>\S+) -->\n",
     re.MULTILINE | re.DOTALL,
@@ -20,8 +20,7 @@ _BLOCK = re.compile(
 class Block(NamedTuple):
     """``source`` is code, or a path. ``stored`` is what the page's own text shows for it.
 
-    ``style`` is a file's language. For code it is ``text`` if the output is the same on every
-    machine, and ``output`` if a search may take another path.
+    ``style`` is the language of what is shown: a file's own, or ``text`` for what code printed.
     """
 
     kind: str
@@ -43,8 +42,7 @@ def _block(found: re.Match[str]) -> Block:
         return Block("report", found["report"], "", "")
     if found["file"]:
         return Block("file", found["file"], found["language"], found["content"])
-    style, stored = found["style"] or "output", found["stored"] or ""
-    return Block(found["kind"], found["code"], style, stored, bool(found["hidden"]))
+    return Block(found["kind"], found["code"], "text", found["stored"] or "", bool(found["hidden"]))
 
 
 def blocks_in(page: str) -> Iterator[Block]:

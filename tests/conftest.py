@@ -7,6 +7,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cliniccore.effort import WorkClock, keeping_time_by
 from clinicopt.cli import main
 
 matplotlib.use("Agg")
@@ -19,6 +20,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Every limit in a test, even a default one, is of work, unless it is marked ``real_time``."""
+    with keeping_time_by(None if item.get_closest_marker("real_time") else WorkClock()):
+        return (yield)
 
 
 @pytest.fixture(autouse=True)

@@ -17,7 +17,9 @@ from clinicopt.cli.common import given, items, print_error, print_json, print_ta
 from clinicopt.reports import write_report
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
+Seed = Annotated[
+    int, typer.Option(help="The same seed gives the same answer. A search needs --effort too.")
+]
 _Out = Annotated[
     Path | None, typer.Option(help="Write the result table as .csv or .xlsx."), outputs.TABLE
 ]

@@ -16,7 +16,7 @@ from mdcu.engine.goal import Goal
 from mdcu.methods.method import Attempt, Method, Run
 
 MAX_GENES = 200_000_000
-_SECONDS_PER_PATIENT = 1e-7  # counted as work, for placing one patient of one order
+_SECONDS_PER_PATIENT = 3e-8  # counted as work, for placing one patient of one order
 
 
 class GeneticSettings(Settings):

@@ -16,6 +16,8 @@ from pyomo import gdp, mpec
 
 from cliniccore import InputError, milp
 
+pytestmark = pytest.mark.real_time  # only HiGHS can be given a limit of work
+
 
 def needing(solver, program):
     absent = pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
@@ -94,6 +96,41 @@ def test_a_time_limit_stops_without_a_solution_or_with_the_warm_start():
     outcome = milp.solve(model, time_limit=1, warm_start=True)
     assert (outcome.status, outcome.objective) == ("feasible", pytest.approx(planted.sum()))
     assert outcome.bound < outcome.objective
+
+
+def test_effort_stops_the_branching_at_the_same_node_each_time():
+    def stopped(effort):
+        model, planted = market_split()
+        for x, value in zip(model.x.values(), planted, strict=True):
+            x.value = int(value)
+        outcome = milp.solve(model, effort=effort, time_limit=0, warm_start=True)
+        assert (outcome.status, outcome.objective) == ("feasible", pytest.approx(planted.sum()))
+        return outcome.bound
+
+    assert milp.solve(market_split()[0], effort=0).status == "no_solution"
+    assert milp.solve(market_split()[0], effort=0.2).status == "no_solution"
+    assert stopped(0.03) == stopped(0.03) < stopped(1)
+
+
+@pytest.mark.parametrize("interior", [False, True])
+def test_effort_stops_the_iterations_of_a_linear_programme(interior):
+    rng = np.random.default_rng(0)
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(200), bounds=(0, 1))
+    model.rows = pyo.ConstraintList()
+    for columns in rng.integers(200, size=(400, 5)).tolist():
+        model.rows.add(sum(int(rng.integers(1, 9)) * model.x[j] for j in columns) <= 9)
+    model.total = pyo.Objective(expr=sum(model.x.values()), sense=pyo.maximize)
+    best = milp.solve(model).objective
+    # The first is enough to translate and presolve the model, and for a few iterations.
+    cut, whole = (milp.solve(model, effort=effort, interior=interior) for effort in (0.0145, 1))
+    assert (cut.status != "optimal", cut.bound) == (True, None)
+    assert (whole.status, whole.objective) == ("optimal", pytest.approx(best))
+
+
+def test_effort_is_refused_for_a_solver_whose_work_cannot_be_counted():
+    with pytest.raises(InputError, match="effort cannot limit the solver 'cbc'"):
+        milp.solve(knapsack(), solver="cbc", effort=1)
 
 
 def test_ctrl_c_ends_a_solve_that_has_no_limit():

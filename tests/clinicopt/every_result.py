@@ -45,8 +45,8 @@ def infusions(name):
     yield mdcu.day_template(unit, patients)
     asked = dt.date(2027, 1, 3)
     history = [mdcu.Patient(f"{name}{k}", 50, requested=asked, due=1 + k % 2) for k in range(4)]
-    yield (template := mdcu.week_template(unit, history, time_limit=1, runs=2))
-    yield mdcu.replay(unit, history, template=template, time_limit=1)
+    yield (template := mdcu.week_template(unit, history, effort=1, runs=2))
+    yield mdcu.replay(unit, history, template=template, effort=1)
     chain = unit.replace(pharmacy={"mixers": 1}, oncologists={"staff": 1}, open_ended=True)
     diary = mdcu.Diary(chain.replace(regimens=[{"regimen": name, "infusion_minutes": 30}]))
     steps = {"mix_minutes": 10, "consult_minutes": 10}

@@ -216,9 +216,7 @@ def test_each_commands_output_is_the_next_ones_input(cli):
     assert set(log["staff"].dropna()) == {"Dr A", "Dr B", "Dr C"}
 
     cli("apptrules", "lay-out", "clinic.toml", "--spare-minutes", 45, *few, "--out", "rule.csv")
-    cli(
-        "mopass", "improve", "clinic.toml", "rule.csv", "--time-limit", 1, *few, "--out", "new.xlsx"
-    )
+    cli("mopass", "improve", "clinic.toml", "rule.csv", "--effort", 1, *few, "--out", "new.xlsx")
     rules = cli(
         "consultseq",
         "compare",

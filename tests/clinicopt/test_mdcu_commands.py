@@ -70,7 +70,7 @@ def test_help_imports_nothing_heavy():
 def test_a_rostered_unit_from_plan_to_replan_and_stress(cli, monkeypatch):
     cli("example", "rostered-unit", "rostered")
     monkeypatch.chdir("rostered")
-    files, quick = ("unit.toml", "waitlist.csv"), ("--time-limit", 0.5, "--json")
+    files, quick = ("unit.toml", "waitlist.csv"), ("--effort", 0.5, "--json")
     plan = cli("mdcu", "solve", *files, *quick, "--balance", "workload", "--out", "plan.xlsx").json
     assert cli("mdcu", "check", *files, "plan.xlsx").code == 0
     changes = ("--off", "n2=2027-01-12,10", "--from-day", "2027-01-08", "--cancel", "S400")

@@ -8,7 +8,7 @@ from tests.consultseq.hospitals import TABLE
     [
         ("compare --display 3 --rule TY --sessions 200", {"rules"}),
         (
-            "evolve --time-limit 0 --training-sessions 50 --sessions 200",
+            "evolve --effort 0 --training-sessions 50 --sessions 200",
             {"formula", "cost", "half_width", "seconds"},
         ),
         ("display-costs --sessions 50", {"comparisons"}),

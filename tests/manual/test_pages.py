@@ -13,7 +13,6 @@ from manual.refresh import PAGES
 from manual.running import ROOT, run, shown_by
 
 FENCED = re.compile(r"^```.*?^```", re.MULTILINE | re.DOTALL)
-FIGURES = re.compile(r"[\d.,:%\u00b1\s-]+")
 TUTORIALS = sorted((ROOT / "docs/tutorials").glob("*.md"))
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
@@ -26,20 +25,16 @@ def paired(page, shown):
     return list(zip(blocks_in(page.read_text("utf-8")), shown, strict=True))
 
 
+@pytest.mark.runs_manual
 @pytest.mark.xdist_group("manual")  # with the build, which reuses these runs
 @each_page
 def test_code_runs_and_prints_what_is_stored(page):
     for block, shown in paired(page, shown_by(page)):
-        if block.style == "output" and re.search("time.limit", page.read_text("utf-8")):
-            assert bool(shown["text"]) == bool(
-                block.stored
-            )  # the clock can change even the verdict
-        elif block.style == "output":  # a search may take another path on another machine
-            assert FIGURES.sub("", shown["text"])[:12] == FIGURES.sub("", block.stored)[:12]
-        elif block.kind != "report":
+        if block.kind != "report":
             assert shown["text"] == block.stored
 
 
+@pytest.mark.runs_manual
 @pytest.mark.xdist_group("manual")
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
 def test_a_tutorial_shows_its_files_and_charts_and_its_shell_version_agrees(page):
@@ -51,12 +46,10 @@ def test_a_tutorial_shows_its_files_and_charts_and_its_shell_version_agrees(page
     answers = [line for line in shown["text"].splitlines() if re.match(r"[A-Z].{60,}\.$", line)]
     assert len(answers) == len(shell.source.splitlines()) - 1  # the first writes the example
     for answer in answers:
-        if "--time-limit" in shell.source:  # the clock decides the last patient or two
-            assert FIGURES.sub("", answer) in FIGURES.sub("", in_python)
-        else:
-            assert answer in in_python
+        assert answer in in_python
 
 
+@pytest.mark.runs_manual
 def test_tutorials_run_in_one_folder_after_their_files_are_edited(tmp_path):
     """Each finds the others' files there, and the output of its own earlier run."""
     edited = []
@@ -71,6 +64,18 @@ def test_tutorials_run_in_one_folder_after_their_files_are_edited(tmp_path):
     for page in TUTORIALS:
         run(page, tmp_path)
     assert [path for path, text in edited if path.read_text() != text] == []
+
+
+@pytest.mark.runs_manual
+def test_the_demo_books_what_the_readme_says(cli):
+    [example] = blocks_in((ROOT / "README.md").read_text("utf-8"))
+    assert f"infusion-unit: {example.stored}" in cli("demo").out
+
+
+@each_page
+def test_no_code_that_is_run_is_given_a_time_limit(page):
+    code = "".join(block.source for block in blocks_in(page.read_text("utf-8")))
+    assert not re.search("time.limit", code)
 
 
 @each_page
@@ -126,6 +131,7 @@ def test_every_abbreviation_is_in_the_glossary(page):
     assert {word for word in used if not re.fullmatch("[IVX]+", word)} <= set(everyday)
 
 
+@pytest.mark.runs_manual
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "examples").rglob("[!_]*.py")), ids=lambda script: script.stem
 )

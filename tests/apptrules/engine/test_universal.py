@@ -76,6 +76,6 @@ def test_a_formula_that_piles_up_its_last_patients_has_a_notice():
 
 
 def test_out_of_time_the_yardstick_is_not_called_optimised():
-    rule = apptrules.evolve(INSIDE, time_limit=0, training_sessions=100, sessions=100)
+    rule = apptrules.evolve(INSIDE, effort=0, training_sessions=100, sessions=100)
     assert "partly optimised" in rule.summary()
     assert any("before the times were optimised" in notice for notice in rule.notices)

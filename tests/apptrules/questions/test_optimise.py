@@ -28,7 +28,7 @@ def test_the_result_is_scored_on_fresh_sessions_beside_the_baseline():
 
 
 def test_no_time_still_gives_times_on_the_grid():
-    found = apptrules.optimise(CLINIC, grid=15, time_limit=0, sessions=2)
+    found = apptrules.optimise(CLINIC, grid=15, effort=0, sessions=2)
     assert found.times == (0, 15, 45, 60)
     assert "stopped early" in found.notices[0]
 

@@ -79,8 +79,8 @@ def test_waiting_models_equal_brute_force(case, model):
 
 
 @given(tiny(dated=True), st.sampled_from([0, 0.01, 5]))
-def test_auto_never_books_fewer_than_fifo_at_any_time_limit(case, limit):
-    plan = mdcu.solve(*case, time_limit=limit, keep_capacity=0.1)
+def test_auto_never_books_fewer_than_fifo_at_any_effort(case, limit):
+    plan = mdcu.solve(*case, effort=limit, keep_capacity=0.1)
     assert plan.scheduled >= mdcu.solve(*case, method="fifo-skip").scheduled
     assert plan.bound >= max(map(booked, all_plans(*case)))
     assert not any("there is room" in left.reason for left in plan.unscheduled)
@@ -89,7 +89,7 @@ def test_auto_never_books_fewer_than_fifo_at_any_time_limit(case, limit):
 @pytest.mark.parametrize("method", mdcu.METHODS)
 def test_no_time_at_all_still_gives_a_valid_plan(method):
     case = mdcu.generate("large", seed=1)
-    plan = mdcu.solve(*case, method=method, time_limit=0)
+    plan = mdcu.solve(*case, method=method, effort=0)
     assert plan.scheduled > 200
     assert mdcu.check(*case, plan) == []
 
@@ -167,6 +167,7 @@ def test_a_users_constraint_is_kept_or_reported():
         book_long(2)
 
 
+@pytest.mark.real_time  # only HiGHS can be given a limit of work
 @pytest.mark.skipif(not shutil.which("cbc"), reason="cbc is not installed")
 @pytest.mark.parametrize("seed", range(3))
 def test_cbc_does_not_call_its_warm_start_optimal(seed):

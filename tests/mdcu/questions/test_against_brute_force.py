@@ -124,7 +124,7 @@ def test_without_time_plans_are_valid_and_bounds_hold(case):
     unit, patients = case[0], [replace(p, due=None, due_time=None) for p in case[1]]
     most = best(patients, all_plans(unit, patients, lambda *_: True), "patients")
     for method in ("auto", "fifo", "fifo-skip"):
-        plan = mdcu.solve(unit, patients, method=method, objective="patients", time_limit=0)
+        plan = mdcu.solve(unit, patients, method=method, objective="patients", effort=0)
         assert faults(unit, patients, plan) == []
         assert plan.scheduled <= most <= (most if plan.bound is None else plan.bound)
 

@@ -19,7 +19,7 @@ def by_day(plan):
 
 
 def test_an_ordinary_week_is_level_and_calm():
-    found = figures(mdcu.solve(*ordinary_week(), time_limit=120))
+    found = figures(mdcu.solve(*ordinary_week(), effort=120))
     assert found["booked"] == 250
     assert found["spread of the days"] <= 0.10
     assert found["most chairs"] <= 11

@@ -215,8 +215,8 @@ def test_replan_keeps_buffers_even_from_a_workbook(tmp_path):
 def test_buffers_hand_their_margin_on():
     patients = [Patient(f"p{k}", 50) for k in range(20)]
     upset = Disruptions(overrun={"distribution": "exponential", "mean": 10})
-    found = mdcu.buffers(UNIT, patients, upset, time_limit=3, sessions=200)
-    again = mdcu.replan(UNIT, patients, found.plan, time_limit=1)
+    found = mdcu.buffers(UNIT, patients, upset, effort=3, sessions=200)
+    again = mdcu.replan(UNIT, patients, found.plan, effort=1)
     assert found.plan.margin == found.options[found.chosen].margin > 0
     assert max(a.end for a in again.appointments) <= 240 - found.plan.margin
 
@@ -269,7 +269,7 @@ def simpy_day(plan, rng):
 def test_delays_along_the_chain_agree_with_simpy():
     patients = [replace(EVERY_STEP, patient=f"p{k}", blood_minutes=None) for k in range(6)]
     plan, rng = (
-        mdcu.solve(CHAIN, patients, objective="earliest", time_limit=1),
+        mdcu.solve(CHAIN, patients, objective="earliest", effort=1),
         np.random.default_rng(0),
     )
     overrun = {"distribution": "exponential", "mean": 6}
@@ -294,10 +294,7 @@ def test_an_overrun_can_outlast_a_drug():
 def test_a_day_template_is_held_to_the_pharmacy():
     # One mixer makes a drug every 30 minutes, and the last must be ready by 11:25.
     unit = UNIT.replace(pharmacy=Pharmacy(mixers=1))
-    assert (
-        mdcu.day_template(unit, [Patient("a", 30, mix_minutes=30)], time_limit=5).plan.scheduled
-        == 6
-    )
+    assert mdcu.day_template(unit, [Patient("a", 30, mix_minutes=30)], effort=5).plan.scheduled == 6
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -324,7 +321,7 @@ def test_room_that_the_last_moves_make_is_given_to_someone(seed):
         )
         for k in range(60)
     ]
-    plan = mdcu.solve(unit, patients, objective="earliest", time_limit=0.3)
+    plan = mdcu.solve(unit, patients, objective="earliest", effort=0.3)
     assert plan.unscheduled
     assert not any("there is room" in left.reason for left in plan.unscheduled)
 

@@ -141,7 +141,7 @@ def test_a_drawn_run_keeps_each_weekdays_demand():
 def test_a_template_is_made_scored_and_read_back(tmp_path):
     earlier = referrals.quarter(1, start=referrals.EARLIER)
     poor = pd.DataFrame({"Start": ["8:00", "2 pm"], "Length (hours)": [6, 4], "Slots": 3})
-    found = mdcu.week_template(FORTNIGHT, earlier, present=poor, time_limit=4, runs=3)
+    found = mdcu.week_template(FORTNIGHT, earlier, present=poor, effort=4, runs=3)
     scores = {score.policy: score for score in found.scores}
     assert scores["present template"].missed_due.mean > 10 * scores["new template"].missed_due.mean
     found.write(tmp_path / "template.xlsx")
@@ -187,7 +187,7 @@ def test_the_commands(cli):
     unit = mdcu.read_unit("unit.toml").replace(days=7)
     with open("unit.toml", "w") as file:
         file.write(unit.to_toml())
-    short = ("--time-limit", 2, "--json")
+    short = ("--effort", 2, "--json")
     made = cli(
         "mdcu", "week-template", "unit.toml", "earlier.csv", "--runs", 2, "--out", "t.csv", *short
     )

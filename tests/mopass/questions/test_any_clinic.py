@@ -63,9 +63,7 @@ def test_one_count_of_the_eye_clinic_beats_the_template_made_by_hand():
 
 
 def test_with_no_time_a_hospital_still_gets_what_even_spacing_gives():
-    found = mopass.search(
-        mopass.read_clinic(CASES / "eye-hospital.toml"), time_limit=0, sessions=1000
-    )
+    found = mopass.search(mopass.read_clinic(CASES / "eye-hospital.toml"), effort=0, sessions=1000)
     assert found.front[-1].patients >= max(found.even_spacing[-1].patients, 190)
     assert found.front[0].patients <= 100
     assert "stopped early" in found.notices[-1]
@@ -169,7 +167,7 @@ def test_every_front_keeps_the_rules_and_matches_even_spacing(
         shifts=shifts,
         walk_ins=walk_ins,
     )
-    found = mopass.search(clinic, sessions=1000, time_limit=0.5)
+    found = mopass.search(clinic, sessions=1000, effort=0.5)
     waits = {point.patients: point.wait for point in found.front}
     assert all(waits[even.patients] <= even.wait for even in found.even_spacing)
     for point in found.front:

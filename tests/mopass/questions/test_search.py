@@ -82,7 +82,7 @@ def test_an_impossible_clinic_names_the_short_resource():
 
 
 def test_what_if_out_of_time_says_so_first():
-    result = mopass.what_if(MORNING, sessions=200, time_limit=0)
+    result = mopass.what_if(MORNING, sessions=200, effort=0)
     assert result.summary().startswith("Not settled")
     assert all(option.patients >= result.options[0].patients for option in result.options)
 
