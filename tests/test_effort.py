@@ -150,7 +150,7 @@ def test_more_effort_gets_further_and_the_seconds_reported_are_real(stall):
     stall()
     short, long = (
         apptrules.evolve(SESSION, method="gp", training_sessions=200, effort=effort, **FEW)
-        for effort in (0.05, 0.4)
+        for effort in (0.02, 0.1)
     )
     assert len(short.history) < len(long.history) < apptrules.EvolutionSettings().generations
     assert "stopped early" in long.notices[0]

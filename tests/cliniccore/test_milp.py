@@ -15,6 +15,7 @@ import pytest
 from pyomo import gdp, mpec
 
 from cliniccore import InputError, milp
+from cliniccore.effort import WorkClock, keeping_time_by
 
 pytestmark = pytest.mark.real_time  # only HiGHS can be given a limit of work
 
@@ -98,18 +99,15 @@ def test_a_time_limit_stops_without_a_solution_or_with_the_warm_start():
     assert outcome.bound < outcome.objective
 
 
-def test_effort_stops_the_branching_at_the_same_node_each_time():
-    def stopped(effort):
-        model, planted = market_split()
-        for x, value in zip(model.x.values(), planted, strict=True):
-            x.value = int(value)
-        outcome = milp.solve(model, effort=effort, time_limit=0, warm_start=True)
-        assert (outcome.status, outcome.objective) == ("feasible", pytest.approx(planted.sum()))
-        return outcome.bound
+@pytest.mark.parametrize("effort", [0.05, 0.5])  # at the root, and among the branches
+def test_effort_stops_an_integer_solve_at_the_same_point_each_time(effort):
+    def work_counted():
+        with keeping_time_by(clock := WorkClock()):
+            assert milp.solve(market_split()[0], time_limit=effort).status == "no_solution"
+        return clock.nanoseconds / 1e9
 
-    assert milp.solve(market_split()[0], effort=0).status == "no_solution"
-    assert milp.solve(market_split()[0], effort=0.2).status == "no_solution"
-    assert stopped(0.03) == stopped(0.03) < stopped(1)
+    assert effort <= work_counted() == work_counted() < 1.2 * effort
+    assert milp.solve(knapsack(), effort=effort, time_limit=0).objective == 220
 
 
 @pytest.mark.parametrize("interior", [False, True])
