@@ -125,10 +125,7 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
         highs.setSolution(len(known), np.array(known, dtype=np.int32), np.array(values))
     _run(highs, request)
     if work:
-        info = highs.getInfo()
-        count_work(
-            work.spent(info.mip_node_count, info.simplex_iteration_count, info.ipm_iteration_count)
-        )
+        count_work(_work_done(highs, work))
     outcome = _outcome(highs, any(integer))
     if request.interior and not any(integer) and outcome.bound is not None:
         slack = _INTERIOR_TOLERANCE * (1 + abs(outcome.bound))
@@ -181,6 +178,14 @@ def _watch(highs: Any, deadline: Deadline, work: WorkLimit | None) -> None:
     for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         callback.subscribe(stop_if_due)
     highs.cbMipInterrupt.subscribe(stop_if_worked_enough)
+
+
+def _work_done(highs: Any, work: WorkLimit) -> float:
+    """Return the seconds of work to count. A solve that its limit stopped has used all of it."""
+    info = highs.getInfo()
+    spent = work.spent(info.mip_node_count, info.simplex_iteration_count, info.ipm_iteration_count)
+    at_limit = highs.getModelStatus() in (_Ended.kSolutionLimit, _Ended.kIterationLimit)
+    return max(spent, work.seconds) if at_limit else spent
 
 
 def _outcome(highs: Any, is_mip: bool) -> Outcome:

@@ -15,6 +15,7 @@ _SECONDS_PER_NODE = 1e-6
 _SIZE_OF_AN_EMPTY_MODEL = 500  # it stands for the overhead of each step
 _LARGE_MODEL = 100_000  # coefficients; beyond so many, the time grows faster than their number
 _ROUNDS_TO_A_FIRST_BOUND = 3  # HiGHS cannot be stopped while it solves the root's relaxation
+_USUAL_ROOT_ROUNDS = 30  # the limit on nodes is set in advance, and leaves room for so many
 _MOST_STEPS = 2**31 - 1  # that a HiGHS option can hold
 
 
@@ -36,15 +37,13 @@ class WorkLimit:
     def options(self) -> dict[str, object]:
         """Return HiGHS's limits on nodes and iterations."""
         left = self.seconds / self.size - _SECONDS_TO_PRESOLVE
-
-        def steps(seconds_each: float) -> int:
-            return int(min(left / seconds_each + 1, _MOST_STEPS))
-
         if self.is_integer:
-            return {"mip_max_nodes": steps(_SECONDS_PER_NODE)}
+            for_nodes = left - _USUAL_ROOT_ROUNDS * _SECONDS_PER_ROOT_ROUND
+            # In parallel, HiGHS would search another tree for each number of cores.
+            return {"mip_max_nodes": _steps(for_nodes, _SECONDS_PER_NODE), "parallel": "off"}
         return {
-            "simplex_iteration_limit": steps(_SECONDS_PER_SIMPLEX_ITERATION),
-            "ipm_iteration_limit": steps(_SECONDS_PER_INTERIOR_ITERATION),
+            "simplex_iteration_limit": _steps(left, _SECONDS_PER_SIMPLEX_ITERATION),
+            "ipm_iteration_limit": _steps(left, _SECONDS_PER_INTERIOR_ITERATION),
         }
 
     def is_reached(self, nodes: int) -> bool:
@@ -61,3 +60,8 @@ class WorkLimit:
             each = max(simplex_iterations, 0) * _SECONDS_PER_SIMPLEX_ITERATION
             each += max(interior_iterations, 0) * _SECONDS_PER_INTERIOR_ITERATION
         return self.size * (_SECONDS_TO_PRESOLVE + each)
+
+
+def _steps(seconds: float, seconds_each: float) -> int:
+    """Return how many steps use up these seconds; at least one."""
+    return int(min(max(seconds, 0) / seconds_each + 1, _MOST_STEPS))

@@ -2,6 +2,7 @@
 
 import functools
 
+from cliniccore.effort import keeping_time_by
 from cliniccore.stopping import Deadline
 from mdcu.engine.goal import Goal, most_patients
 from mdcu.engine.instance import build_instance
@@ -15,9 +16,11 @@ from mdcu.problem.waitlist import Patient, Waitlist
 @functools.cache
 def compile_kernels(method: str, balance: tuple[str, ...] = (), hasten: bool = False) -> None:
     """Compile or load what a method needs, so that this does not eat its time limit."""
-    if warm_up := TABLE[method].warm_up:
-        warm_up(_tiny_goal())
-    _compile_shared(balance, hasten)
+    # It is done only once in a process, so it must not count towards any search's effort.
+    with keeping_time_by(None):
+        if warm_up := TABLE[method].warm_up:
+            warm_up(_tiny_goal())
+        _compile_shared(balance, hasten)
 
 
 def _tiny_goal() -> Goal:

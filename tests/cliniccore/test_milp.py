@@ -100,13 +100,14 @@ def test_a_time_limit_stops_without_a_solution_or_with_the_warm_start():
 
 
 @pytest.mark.parametrize("effort", [0.05, 0.5])  # at the root, and among the branches
-def test_effort_stops_an_integer_solve_at_the_same_point_each_time(effort):
-    def work_counted():
+def test_effort_stops_an_integer_solve_at_the_same_point_on_any_number_of_cores(effort):
+    def work_counted(threads):
         with keeping_time_by(clock := WorkClock()):
-            assert milp.solve(market_split()[0], time_limit=effort).status == "no_solution"
+            ended = milp.solve(market_split()[0], time_limit=effort, options={"threads": threads})
+        assert ended.status == "no_solution"
         return clock.nanoseconds / 1e9
 
-    assert effort <= work_counted() == work_counted() < 1.2 * effort
+    assert effort <= work_counted(4) == work_counted(1) < 1.2 * effort
     assert milp.solve(knapsack(), effort=effort, time_limit=0).objective == 220
 
 
