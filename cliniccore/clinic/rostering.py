@@ -160,10 +160,11 @@ def _changes(
             physicians = tuple(names)
         else:
             resources[resource] = Resource(name=resource, names=names)
-        own_hours = {plain_name(s.name) for s in clinic.shifts if s.resource == resource and s.name}
+        numbers = {plain_name(name): number for number, name in enumerate(names, start=1)}
         for rows, (name, duty) in zip(people, duties.items(), strict=True):
             who: dict[str, Any] = {"resource": resource, "name": name}
-            if plain_name(name) in own_hours:
+            number = numbers.get(plain_name(name)) or clinic.number_of(resource, name)
+            if any(s.resource == resource and _is_for(s, name, number) for s in clinic.shifts):
                 notices.append(f"{name} has shifts in the clinic file, which replace the roster's.")
                 continue
             shifts += [Shift(**who, **_clock(clinic, span)) for span in duty.shifts]
@@ -174,8 +175,13 @@ def _changes(
                     "is on the 24-hour clock."
                 )
             # A break that the clinic already gives them is not taken twice.
-            shared = [p for p in clinic.breaks if p.resource == resource and not p.number]
-            taken = [s for p in shared if p.name in (None, name) for s in clinic.spans_of(p)]
+            taken = [
+                span
+                for pause in clinic.breaks
+                if pause.resource == resource
+                and (_is_for(pause, name, number) or not (pause.name or pause.number))
+                for span in clinic.spans_of(pause)
+            ]
             breaks += [Break(**who, **_clock(clinic, s)) for s in spans.without(duty.breaks, taken)]
     return {
         "physicians": physicians,
@@ -183,6 +189,13 @@ def _changes(
         "shifts": shifts,
         "breaks": breaks,
     }
+
+
+def _is_for(row: Break | Shift, name: str, number: int) -> bool:
+    """Return whether a row of the clinic file picks out this person, by name or by number."""
+    return row.number == number or (
+        row.name is not None and plain_name(row.name) == plain_name(name)
+    )
 
 
 def _members(clinic: Description, resource: str, duties: dict[str, rostered.Duty]) -> list[str]:
