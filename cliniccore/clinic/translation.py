@@ -84,14 +84,12 @@ class Translation:
         yield from (Place(r.name, None, clinic.hours[r.name]) for r in clinic.resources)
 
     def _kind(self, kind: PatientType, team: tuple[int, ...]) -> sim.Kind:
-        clinic, steps, used = self.clinic, [], set()
+        clinic, steps = self.clinic, []
         station = {place.resource: place.name for place in self.places}
         station |= {PHYSICIAN: self._groups[team]} if team else {}
         for step in kind.steps:
             queued = step.resource is not None and step.name not in kind.keepers
             own = not clinic.pooled if step.same_physician is None else step.same_physician
-            returning = step.resource in used
-            used.add(step.resource)
             steps.append(
                 sim.Step(
                     step.name,
@@ -100,9 +98,10 @@ class Translation:
                     [held.name for held in kind.holding[step.name]],
                     step.result_delay,
                     step.needs_results,
-                    RETURNING if returning else BOOKED,
-                    RETURNING if returning else WALK_IN,
-                    (step.gives_up_after or kind.gives_up_after) if queued else None,
+                    queue=BOOKED,
+                    walk_in_queue=WALK_IN,
+                    return_queue=RETURNING,
+                    patience=(step.gives_up_after or kind.gives_up_after) if queued else None,
                     shared=bool(team) and queued and step.resource == PHYSICIAN and not own,
                 )
             )

@@ -10,7 +10,7 @@ import numpy as np
 from cliniccore.gp.operators import CONSTANT, Program
 from cliniccore.sim import layout
 from cliniccore.sim.layout import NOBODY
-from cliniccore.sim.network import Desk, Kind, Network, patience_columns
+from cliniccore.sim.network import Desk, Kind, Network, Step, patience_columns
 
 _NO_RULE = Program(np.zeros(0, np.int64), np.zeros(0))
 _JOINED = [CONSTANT - 1 - layout.FEATURES.index("joined")]  # the codes of that rule
@@ -107,6 +107,15 @@ def _work_left(kind: Kind) -> dict[str, float]:
     return {name: totals[name] / (chances[name] or 1) for name in means}
 
 
+def _on_returning(step: Step, earlier: list[Step]) -> dict[str, float]:
+    """Return the fields of a leg that change if an earlier step was at the same station."""
+    if all(other.station != step.station for other in earlier):
+        return {}
+    if step.return_queue is None:
+        return {"returning": True}
+    return {"returning": True, "queue": step.return_queue, "walk_in_queue": step.return_queue}
+
+
 def _legs(network: Network, station: dict[str, int]) -> Any:
     group = {name: g for g, name in enumerate(network.groups)}
     legs: list[dict[str, float]] = []
@@ -136,7 +145,11 @@ def _legs(network: Network, station: dict[str, int]) -> Any:
             for k, step in enumerate(kind.steps)
         }
         for route in kind.all_routes:
-            taken: list[dict[str, float]] = [*map(described.__getitem__, route.steps)]
+            steps = [kind.steps[column[name]] for name in route.steps]
+            taken = [
+                described[step.name] | _on_returning(step, steps[:position])
+                for position, step in enumerate(steps)
+            ]
             taken.append({"step": NOBODY})
             legs += [leg | {"position": position} for position, leg in enumerate(taken)]
         first_step += len(kind.steps)

@@ -29,7 +29,7 @@ def join_desk(model: Model, state: State, patient: int, now: float) -> None:
     leg = model.legs[person.leg]
     number = unsigned(len(model.servers) + queue_of(model, state, patient))
     line = state.lines[number]
-    person.rank = now if leg.position or np.isnan(person.appointment) else person.appointment
+    person.rank = now if leg.returning or np.isnan(person.appointment) else person.appointment
     person.passes_before = state.counters[0].picks - line.picked
     line.count += 1
     if line.head == NOBODY or patients[line.tail].rank <= person.rank:

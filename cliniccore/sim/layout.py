@@ -43,10 +43,11 @@ def _record(indices: str = "", counts: str = "", times: str = "") -> np.dtype[An
 
 
 # The routes lie end to end as legs, each closed by a leg whose `step` is NOBODY. `holding` has a
-# bit for each step's `column` of the draws, and `patience` is another column, or NOBODY.
+# bit for each step's `column` of the draws, and `patience` is another column, or NOBODY. A leg is
+# `returning` if an earlier leg of its route is at the same station.
 LEG = _record(
     "step station group column needs_results position patience seizes shared kind "
-    "queue walk_in_queue",
+    "queue walk_in_queue returning",
     "holding",
     "delay mean_minutes priority work_left",
 )

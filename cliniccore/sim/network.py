@@ -30,7 +30,8 @@ class Station:
         The waiting patient with the least value goes next. The next ``display`` are chosen ahead,
         and nobody passes them.
     leaves
-        From this time it sees only the patients who are tied to it, and no others of its group.
+        From this time it only finishes its own queue. Its group sends it nobody new, unless they
+        are tied to it or all the others have left too.
     """
 
     name: str
@@ -65,6 +66,8 @@ class Step:
     queue, walk_in_queue
         Which of the desk's queues the patient joins, if the step is at the desk; and which a
         walk-in joins, if that is another.
+    return_queue
+        The queue for anyone whose route has already taken them to this station, if that is another.
     patience
         The patient leaves the clinic if the step has not begun after this long in its queue.
     shared
@@ -84,6 +87,7 @@ class Step:
     patience: Distribution | None = None
     shared: bool = False
     seizes: bool = False
+    return_queue: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -92,6 +96,7 @@ class Step:
         real_number(f"{self.name}: result_delay", self.result_delay, 0)
         _count(f"{self.name}: queue", self.queue, 0)
         _count(f"{self.name}: walk_in_queue", self.walk_in_queue or 0, 0)
+        _count(f"{self.name}: return_queue", self.return_queue or 0, 0)
         if self.patience is not None:
             patience = _random(f"{self.name}: patience", self.patience, Delay)
             object.__setattr__(self, "patience", patience)
@@ -146,8 +151,9 @@ def patience_columns(kind: Kind) -> dict[str, int]:
 class Desk:
     """The one station, if any, that has several queues and chooses among their heads.
 
-    Each queue is in order of appointment, or of arrival for those without one. The head with the
-    least value of ``rule`` goes next; without a rule, the least ``priority``.
+    Each queue is in order of appointment, or of joining for those who have none or have been here
+    before. The head with the least value of ``rule`` goes next; without a rule, the least
+    ``priority``.
 
     Attributes
     ----------
@@ -215,7 +221,8 @@ class Network:
                 raise InputError(f"{kind.name}: route probabilities must be shares that sum to 1.")
 
     def _check_at_desk(self, step: Step, desk: Desk) -> None:
-        if (queue := max(step.queue, step.walk_in_queue or 0)) >= len(desk.priority):
+        queue = max(step.queue, step.walk_in_queue or 0, step.return_queue or 0)
+        if queue >= len(desk.priority):
             raise InputError(f"{step.name}: the desk has no queue {queue}.")
         at_desk = desk.station in self.groups.get(step.station or "", [step.station])
         if at_desk and (step.patience is not None or step.shared):
