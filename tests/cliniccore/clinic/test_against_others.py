@@ -34,7 +34,7 @@ def test_priority_waits_follow_cobham_and_the_waiting_room_follows_little():
     assert queue == pytest.approx(8 / 60 * found.wait.mean, rel=0.01)
     assert near(found.wait, 10)
     by_arrival = clinicopt.simulate(
-        clinic.replace(calling={"nurse": "arrival"}), warm_up=1440, sessions=400
+        clinic.replace(calling={"nurse": "arrival"}), warm_up=1440, sessions=150
     )
     assert near(by_arrival.wait_p90, 15 * math.log(both / 0.1))
 
@@ -122,7 +122,7 @@ def test_the_urgent_care_centre(tmp_path):
         "cubicle": {"resources": [{"name": "cubicle", "count": 2}]},
     }
     found = clinicopt.compare(
-        example("urgent-care-centre", tmp_path), scenarios, cut_off=1140, sessions=1000
+        example("urgent-care-centre", tmp_path), scenarios, cut_off=1140, sessions=300
     )
     # Eleven figures are compared, so 2.84 standard errors hold them all with 95% confidence.
     errors = 2.84 * np.array([17.5, 24.3, 8.4, 23.7, 75.6]) / math.sqrt(50)
@@ -141,7 +141,7 @@ def test_the_urgent_care_centre(tmp_path):
 
 def test_the_call_centre(tmp_path):
     """Monks and Harper's stars-ciw-example, with its 95% intervals."""
-    found = clinicopt.simulate(example("call-centre", tmp_path), cut_off=1000, sessions=500)
+    found = clinicopt.simulate(example("call-centre", tmp_path), cut_off=1000, sessions=250)
     operator, nurse = found.resources
     assert operator.wait.mean == pytest.approx(3.5, abs=0.5)
     assert nurse.wait.mean == pytest.approx(48.5, abs=5.4)

@@ -162,3 +162,42 @@ def test_walk_ins_come_at_each_hours_rate_and_types_have_their_own_no_shows():
     ]
     found = clinicopt.simulate(clinic_of(types=types, no_show=0.1), booked(200, 200))
     assert all(map(near, (hour.arrivals for hour in found.hours), [6, 0, 6, 1]))
+
+
+def test_a_steps_own_patience_comes_before_its_types():
+    steps = [VISIT | {"gives_up_after": 4}]
+    clinic = clinic_of(types=[{"name": "a", "share": 1, "steps": steps, "gives_up_after": 30}])
+    assert clinicopt.simulate(clinic, booked(0, 0), sessions=2).wait.mean == pytest.approx(4 / 2)
+
+
+def test_a_physician_whose_shift_has_ended_is_sent_nobody_new():
+    kind = {"name": "a", "share": 1, "steps": [VISIT], "physicians": [1, 2]}
+    early = [{"resource": "physician", "number": 1, "end": "09:00"}]
+    clinic = clinic_of(types=[kind], physicians=2, pooled=True, shifts=early)
+    assert [row[2:] for row in day(clinic, [Slot(60, "a")] * 2)] == [
+        ("physician 2", 60),
+        ("physician 2", 70),
+    ]
+
+
+def test_a_patient_is_returning_only_if_their_own_way_has_been_to_the_resource():
+    # Type b skips its first visit, so at the second it is booked (0), and is called before a's
+    # review (2), although it joins later.
+    first, second = VISIT, step("review", "physician")
+    types = [
+        {"name": "a", "share": 0.5, "steps": [first, second]},
+        {"name": "b", "share": 0.5, "steps": [first | {"probability": 0}, second]},
+    ]
+    clinic = clinic_of(types=types, calling={"physician": "TY"})
+    assert starts(clinic, [Slot(0, "a"), Slot(10, "b")]) == [0, 20, 10]
+
+
+def test_three_queues_keep_the_booked_in_order_of_appointment_after_an_earlier_step():
+    # b is booked after the second a, but comes early and checks in first.
+    steps = [step("check in", duration=1), VISIT]
+    types = [
+        {"name": "a", "share": 0.5, "steps": steps},
+        {"name": "b", "share": 0.5, "steps": steps, "lateness": -5},
+    ]
+    clinic = clinic_of(types=types, calling={"physician": {"by": "TY", "queues": True}})
+    assert starts(clinic, [Slot(0, "a"), Slot(5, "a"), Slot(7, "b")])[1::2] == [1, 11, 21]
