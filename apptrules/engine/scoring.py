@@ -16,6 +16,7 @@ from cliniccore.errors import whole_number
 from cliniccore.jit import Floats
 from cliniccore.parallel import threaded
 from cliniccore.sim.draws import MAX_SESSIONS
+from cliniccore.statistics import allow_for_rare_cases
 from cliniccore.stopping import Progress
 
 SESSIONS = 100_000
@@ -67,7 +68,13 @@ def score(
 
 
 def _score(clinic: Clinic, schedule: Schedule, moments: sim.Moments, waits: list[Floats]) -> Score:
-    own = {name: moments.estimate(k) for k, name in enumerate(_COLUMNS)}
+    own = {name: moments.amount(k) for k, name in enumerate(MEASURES)}
+    own["overtime_risk"] = moments.frequency(_COLUMNS.index("overtime_risk"))
+    savings = {name: moments.estimate(len(_COLUMNS) + _COLUMNS.index(name)) for name in _SAVED}
+    if savings["cost"].half_width:  # or else this is the first schedule, or acts just like it
+        savings["overtime_risk"] = allow_for_rare_cases(
+            savings["overtime_risk"], moments.one_case()
+        )
     booked = np.vstack([block[:, : clinic.patients] for block in waits]).T
     by_position = [column[~np.isnan(column)] for column in booked]
     walk_ins = np.concatenate([block[:, clinic.patients :].ravel() for block in waits])
@@ -79,7 +86,7 @@ def _score(clinic: Clinic, schedule: Schedule, moments: sim.Moments, waits: list
         order=tuple(clinic.classes[k].name for k in schedule.order) if clinic.classes else None,
         half_width=own.pop("cost").half_width,
         half_widths={name: estimate.half_width for name, estimate in own.items()},
-        savings={name: moments.estimate(len(_COLUMNS) + _COLUMNS.index(name)) for name in _SAVED},
+        savings=savings,
         wait_p90=_p90(np.concatenate([*by_position, walk_ins])),
         walk_in_wait=_mean(walk_ins),
         wait_by_position=tuple(map(_mean, by_position)),

@@ -15,6 +15,7 @@ from cliniccore.clinic.headings import FIGURES
 from cliniccore.clinic.measures import Window
 from cliniccore.clinic.running import Case, Common, checked_case
 from cliniccore.clinic.simulation import cautions
+from cliniccore.clinic.tally import Tally
 from cliniccore.clinic.template import Slot, template_tables
 from cliniccore.errors import InputError, unknown
 from cliniccore.headings import Headings
@@ -204,6 +205,12 @@ class Proposal(Comparison):
         return super().plot(kind, ax=ax)
 
 
+def _change(tally: Tally, figure: str) -> Estimate:
+    if figure in ("overtime_risk", "gave_up_share"):
+        return tally.change_of_share((figure.removesuffix("_share"),))
+    return tally.change((figure,))
+
+
 def compare_cases(
     cases: Mapping[str, Case],
     sessions: int | None,
@@ -231,10 +238,8 @@ def compare_cases(
                 **dict(figures),
                 name=name,
                 change={
-                    key: tally.change((key.removesuffix("_share"),))
-                    if scenarios
-                    else Estimate(0.0, 0.0)
-                    for key in _COMPARED
+                    name: _change(tally, name) if scenarios else Estimate(0.0, 0.0)
+                    for name in _COMPARED
                 },
                 wait_change_by_type={
                     k: tally.change(v) for k, v in keys.items() if tallies[0].has(v)

@@ -104,7 +104,7 @@ def figures_of(tally: Tally, clinic: Clinic, template: tuple[Slot, ...]) -> Figu
             tally.mean(("stay", *owner)) if tally.has(("stay", *owner)) else None,
             *waits(*owner),
             tally.mean(("wait_once_due", *owner)),
-            tally.mean(("gave_up", *owner)),
+            tally.share(("gave_up", *owner)),
             steps([step.name for step in kind.steps], *owner),
         )
         for kind in clinic.types
@@ -115,7 +115,8 @@ def figures_of(tally: Tally, clinic: Clinic, template: tuple[Slot, ...]) -> Figu
         **{name: tally.mean((name,)) for name in _PLAIN},
         stay_p90=tally.tail(("stay",)),
         wait_p90=tally.tail(("wait",)),
-        gave_up_share=tally.mean(("gave_up",)),
+        overtime_risk=tally.share(("overtime_risk",)),
+        gave_up_share=tally.share(("gave_up",)),
         waiting_room_peak=tally.mean(("room_peak",)),
         waiting_room_peak_p90=tally.tail(("room_peak",)),
         types=tuple(types),
@@ -130,7 +131,7 @@ def figures_of(tally: Tally, clinic: Clinic, template: tuple[Slot, ...]) -> Figu
     )
 
 
-_PLAIN = ("stay", "wait", "wait_once_due", "overtime", "overtime_risk", "seen")
+_PLAIN = ("stay", "wait", "wait_once_due", "overtime", "seen")
 
 
 def _hours(tally: Tally, clinic: Clinic) -> tuple[HourFigures, ...]:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cliniccore.jit import Floats
-from cliniccore.statistics import Estimate, Moments, t_quantile
+from cliniccore.statistics import Estimate, Moments, allow_for_rare_cases, percentile_estimate
 
 Ratios = dict[Hashable, tuple[Floats, Floats]]
 """For each measure, each day's total and count. The measure is the ratio of their sums."""
 
-_TAIL, _SECTIONS = 0.9, 10
+_TAIL = 0.9  # the share of values that lie below the percentile that is reported
 
 
 class Observed(NamedTuple):
@@ -44,28 +44,26 @@ class Tally:
         return key in self.moments and bool(self.moments[key].mean[1])
 
     def mean(self, key: Hashable) -> Estimate:
-        """0 if nothing was counted."""
-        return self._estimate(key, (1, 0))
+        """Estimate a measure. It is 0 if nothing was counted."""
+        return self.moments[key].amount(0, per=1)
+
+    def share(self, key: Hashable) -> Estimate:
+        """Estimate a measure that is a share of days or of patients."""
+        return self.moments[key].frequency(0, per=1)
 
     def change(self, key: Hashable) -> Estimate:
-        """The measure less the baseline's."""
-        return self._estimate(key, (1, -1))
-
-    def _estimate(self, key: Hashable, signs: tuple[int, int]) -> Estimate:
-        moments = self.moments[key]
+        """Estimate the measure less the baseline's."""
+        moments, signs = self.moments[key], np.array([1, -1])
         totals, counts = moments.mean[::2], np.where(moments.mean[1::2], moments.mean[1::2], np.inf)
-        slopes = np.array(signs) / counts
+        slopes = signs / counts
         gradient = np.column_stack([slopes, -slopes * totals / counts]).ravel()
-        return Estimate(float(np.dot(signs, totals / counts)), moments.half_width(gradient))
+        return Estimate(float(signs @ (totals / counts)), moments.half_width(gradient))
+
+    def change_of_share(self, key: Hashable) -> Estimate:
+        """Estimate a `share` less the baseline's."""
+        return allow_for_rare_cases(self.change(key), self.moments[key].one_case(per=1))
 
     def tail(self, key: Hashable) -> Estimate:
-        """The 90th percentile. Its interval comes from those of ten separate sets of days."""
-        session, values = map(np.concatenate, zip(*self.observed[key], strict=True))
-        if not len(values):
-            return Estimate(0.0, 0.0)
-        whole, section = float(np.quantile(values, _TAIL)), session % _SECTIONS
-        parts = np.array([np.quantile(values[section == k], _TAIL) for k in np.unique(section)])
-        if len(parts) < 2:
-            return Estimate(whole, float(np.ptp(values)))
-        variance = parts.var(ddof=1) / len(parts)
-        return Estimate(whole, t_quantile(len(parts)) * float(np.sqrt(variance)))
+        """Estimate the 90th percentile."""
+        sessions, values = map(np.concatenate, zip(*self.observed[key], strict=True))
+        return percentile_estimate(values, sessions, _TAIL)

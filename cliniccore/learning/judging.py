@@ -58,15 +58,15 @@ def judge(replay: Replay, seed: int, learnt_from: int | None) -> list[Check]:
     for key in sorted(keys, key=lambda key: ([*_MATTERS].index(key[0]), key[1:])):
         if not tally.has(key) or not simulated[key][1].any() or not _can_be_told(replay, key):
             continue
-        seen, (model, error) = tally.mean(key), _pooled(simulated, key)
+        seen = tally.share(key) if key[0] in (m.GAVE_UP, m.NO_SHOWS) else tally.mean(key)
+        model, error = _pooled(simulated, key)
         if key[0] in (m.GAVE_UP, m.NO_SHOWS, m.STEP_WAIT) and max(seen.mean, model) < 1e-9:
             continue
         error *= widening
         share, amount = _MATTERS[key[0]]
         # One bad day can double a queue, which the log's own spread then shows.
-        skewed = (
-            np.nan_to_num(seen.half_width) / _ERRORS_95 if key[0] in (m.STEP_WAIT, m.ROOM) else 0
-        )
+        spread = np.nan_to_num(tally.moments[key].ratio(0, per=1).half_width)
+        skewed = spread / _ERRORS_95 if key[0] in (m.STEP_WAIT, m.ROOM) else 0
         chance = max(error, skewed) * (_MAIN_ERRORS if key[0] in MAIN else _OTHER_ERRORS)
         verdict = HOLDS
         if abs(seen.mean - model) > max(chance, share * model, amount):

@@ -58,10 +58,8 @@ def score(
         waits = {}
         for k, patients in enumerate(CLASSES):
             if own[3 + k] and k in tails:
-                gradient = np.zeros(len(paired.mean))
-                mean = own[k] / own[3 + k]
-                gradient[[FINISH + 1 + k, FINISH + 4 + k]] = np.array([1, -mean]) / own[3 + k]
-                waits[patients] = ClassWaits(mean, paired.half_width(gradient), *tails[k])
+                wait = paired.amount(FINISH + 1 + k, per=FINISH + 4 + k)
+                waits[patients] = ClassWaits(wait.mean, wait.half_width, *tails[k])
         scores.append(
             Score(
                 name=name,

@@ -87,11 +87,8 @@ def score_rules(
             if total.has(k)
         }
         width, saving = paired.half_width([*slope * 0, *slope]), saving_of(model.cost, paired)
-        scores.append(
-            RuleScore(
-                name, formula, cost, width, saving, total.mean("over"), total.mean("gave up"), waits
-            )
-        )
+        risk, gave_up = total.share("over"), total.share("gave up")
+        scores.append(RuleScore(name, formula, cost, width, saving, risk, gave_up, waits))
     return scores, [saving_of(model.cost, paired) for paired in costs[len(scores) :]]
 
 

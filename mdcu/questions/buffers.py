@@ -83,7 +83,8 @@ def buffers(
         if not plan.appointments:
             return True
         risk = scored(plan, max(_TRAINING_DAYS // len(lengths), 50), "train").overtime_risk
-        return risk.mean + risk.half_width <= overtime_risk
+        # Even a risk that was never seen has a margin, which a tiny limit would leave no room for.
+        return risk.mean == 0 or risk.mean + risk.half_width <= overtime_risk
 
     compile_kernels("auto", CALM)
     with stop_on_interrupt():

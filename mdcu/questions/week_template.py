@@ -13,7 +13,7 @@ from cliniccore.days import MAX_DAYS, WEEKDAYS
 from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, listing, real_number, whole_number
 from cliniccore.spans import under_way
-from cliniccore.statistics import mean_estimate
+from cliniccore.statistics import Moments, allow_for_rare_cases, mean_estimate
 from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
 from mdcu.engine.capacity import supply_of
 from mdcu.engine.desk.runs import Desk, Figures
@@ -33,7 +33,8 @@ _TRAINING, _FRESH = range(2)
 _TRAINING_REFERRALS, _LEAST_TRAINING_RUNS, _MOST_TRAINING_RUNS = 20_000, 4, 60
 _A_DAY_WAITED = 0.002  # of a missed due date, for each patient
 _MOST_SPARE = 1.5  # times the average day's visits, so that a quiet unit's slots are spread out
-_SCORED = ("missed_due", "turned_away", "days_waited", "add_on_days_waited", "peak_chairs")
+_COUNTED = ("missed_due", "turned_away")
+_AVERAGED = ("days_waited", "add_on_days_waited", "peak_chairs")
 _PACKING_SHARE = 0.6  # of the time limit
 
 
@@ -245,8 +246,14 @@ def _scored(
             simple.missed_due - f.missed_due
             for simple, f in zip(found[FIRST_FREE], own, strict=True)
         ]
-        figures = {key: mean_estimate([getattr(f, key) for f in own]) for key in _SCORED}
-        scores.append(Score(name, fewer_missed=mean_estimate(fewer), **figures))
+        gain = mean_estimate(fewer)
+        if name != FIRST_FREE:
+            gain = allow_for_rare_cases(gain, 1 / runs)
+        figures = {}
+        for key in (*_COUNTED, *_AVERAGED):
+            moments = Moments.of([[getattr(one_run, key) for one_run in own]])
+            figures[key] = moments.frequency(0) if key in _COUNTED else moments.amount(0)
+        scores.append(Score(name, fewer_missed=gain, **figures))
     notices = (*notices, *(misfits(templates[PRESENT], unit) if PRESENT in templates else ()))
     return WeekTemplate(
         template=answer,

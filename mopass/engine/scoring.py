@@ -49,16 +49,9 @@ def score(
     return [_score(model, slots, *total) for slots, total in zip(templates, totals, strict=True)]
 
 
-def _ratio(moments: sim.Moments, total: int, count: int) -> sim.Estimate:
-    patients, slope = moments.mean[count] or 1, np.zeros(len(moments.mean))
-    mean = moments.mean[total] / patients
-    slope[[total, count]] = 1 / patients, -mean / patients
-    return sim.Estimate(mean, moments.half_width(slope))
-
-
 def _score(model: Session, slots: Sequence[Slot], moments: sim.Moments, daily: Floats) -> Score:
-    stay, wait = _ratio(moments, STAY, SEEN), _ratio(moments, WAIT, CAME)
-    busy, risk = dict.fromkeys(model.clinic.counts, 0.0), moments.estimate(OVERTIME)
+    stay, wait = moments.amount(STAY, per=SEEN), moments.amount(WAIT, per=CAME)
+    busy, risk = dict.fromkeys(model.clinic.counts, 0.0), moments.frequency(OVERTIME)
     for place, minutes in zip(model.places, moments.mean[BUSY:], strict=True):
         busy[place.resource] += minutes
     duty = {name: sum(model.clinic.duty_minutes(name)) or model.clinic.closing for name in busy}

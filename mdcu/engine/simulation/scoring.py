@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cliniccore.parallel import threaded
-from cliniccore.statistics import Estimate, Moments
+from cliniccore.statistics import Moments, allow_for_rare_cases
 from cliniccore.stopping import Progress
 from mdcu.engine.simulation import day as simulation
 from mdcu.engine.simulation.steps import Booked
@@ -41,10 +41,19 @@ def score(
     chained = any(v.blood_minutes or v.consult_minutes or v.mix_minutes for v in visits)
     perishable = any(visit.shelf_minutes is not None for visit in visits)
 
-    def estimates(moments: Moments) -> dict[str, Any]:
-        return _estimates(moments) | {
-            "step_delay": _per_patient(moments, simulation.STEP_DELAY) if chained else None,
-            "expired_drugs": moments.estimate(simulation.EXPIRED) if perishable else None,
+    def estimates(moments: Moments, days: int) -> dict[str, Any]:
+        """Return the figures of one day, or of the mean of so many ``days``."""
+        one_case = moments.one_case() / days
+        step_delay = moments.amount(simulation.STEP_DELAY, per=simulation.SEEN)
+        expired = allow_for_rare_cases(moments.estimate(simulation.EXPIRED), one_case)
+        return {
+            "wait": moments.amount(simulation.WAIT, per=simulation.SEEN),
+            "overtime": moments.amount(simulation.OVERTIME),
+            "overtime_risk": allow_for_rare_cases(moments.estimate(simulation.RAN_OVER), one_case),
+            "peak_occupancy": moments.estimate(simulation.PEAK_PLACES),
+            "peak_present": moments.estimate(simulation.PEAK_PRESENT),
+            "step_delay": step_delay if chained else None,
+            "expired_drugs": expired if perishable else None,
         }
 
     def run(booked: Booked) -> Moments:
@@ -60,27 +69,10 @@ def score(
         if progress:
             progress(len(found) / len(by_day), "simulating")
     days = [
-        {"day": day, "patients": len(booked), **estimates(moments)}
+        {"day": day, "patients": len(booked), **estimates(moments, 1)}
         for (day, booked), moments in zip(by_day.items(), found, strict=True)
     ]
     # The days are independent, so their covariances add.
     scatter = np.sum([moments.scatter for moments in found], axis=0) / len(found) ** 2
     overall = Moments(sessions, np.mean([moments.mean for moments in found], axis=0), scatter)
-    return estimates(overall), days
-
-
-def _per_patient(moments: Moments, measure: int) -> Estimate:
-    seen = moments.mean[simulation.SEEN] or 1
-    each, slope = moments.mean[measure] / seen, np.zeros(len(moments.mean))
-    slope[[measure, simulation.SEEN]] = 1 / seen, -each / seen
-    return Estimate(float(each), moments.half_width(slope))
-
-
-def _estimates(moments: Moments) -> dict[str, Any]:
-    return {
-        "wait": _per_patient(moments, simulation.WAIT),
-        "overtime": moments.estimate(simulation.OVERTIME),
-        "overtime_risk": moments.estimate(simulation.RAN_OVER),
-        "peak_occupancy": moments.estimate(simulation.PEAK_PLACES),
-        "peak_present": moments.estimate(simulation.PEAK_PRESENT),
-    }
+    return estimates(overall, len(found)), days

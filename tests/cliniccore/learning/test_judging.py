@@ -95,7 +95,8 @@ def test_a_queue_that_varies_between_the_logs_days_is_given_more_room(key):
 def test_a_check_has_the_logs_interval_and_the_range_of_the_models_repeats():
     simulated = np.array([9.0, 39, 0]), np.array([1.0, 3, 0])  # means of 9 and 13, and no patients
     (check,) = checks_of({WAIT: around(11, 3)}, {WAIT: simulated})
-    assert (check.observed.mean, check.observed.half_width) == pytest.approx((11, 5.512), abs=1e-3)
+    # The margin that is shown also allows for rare cases: 3.84 * 1.5 * 3 / 11, in quadrature.
+    assert (check.observed.mean, check.observed.half_width) == pytest.approx((11, 5.732), abs=1e-3)
     assert (check.simulated.mean, check.simulated.half_width) == pytest.approx((48 / 4, 1.96 * 2))
 
 
