@@ -8,26 +8,39 @@ from cliniccore.errors import InputError, unknown, whole_number
 from cliniccore.tables.counts import COUNT_DOUBT, COUNT_HEADINGS
 from cliniccore.tables.grids import as_text
 from cliniccore.tables.headings import words
-from cliniccore.tables.row_statuses import BOOKABLE, CURRENT, TOOK_PLACE, WITHDRAWN, Statuses
+from cliniccore.tables.row_statuses import (
+    BOOKABLE,
+    CURRENT,
+    NOT_BOOKABLE,
+    TOOK_PLACE,
+    WITHDRAWN,
+    Statuses,
+)
 from cliniccore.tables.strict import Doubt
 
 _NOTHING = ("0", "n", "no", "false")
+_YES = ("1", "y", "yes", "true", "x")
 _KEYS = (*Booking.model_fields, "count")
+
+
+def _are_chances(cells: list[object]) -> bool:
+    """Return whether a column holds chances. A yes or no only records what happened on one day."""
+    return any(words(as_text(cell)) not in (*_NOTHING, *_YES) for cell in cells)
 
 
 def _say_something(cells: list[object]) -> bool:
     return any(words(as_text(cell)) not in _NOTHING for cell in cells)
 
 
-# Someone on the waiting list for a slot does not have it yet.
 STATUSES = Statuses(
     gone=rf"(\w+ )?(cancell?ed|removed|deleted|rescheduled|blocked)( .*)?|{WITHDRAWN}",
-    standing=rf"(?!wait ?list)({CURRENT}|{TOOK_PLACE}|{BOOKABLE})",
+    standing=f"{CURRENT}|{TOOK_PLACE}|{BOOKABLE}",
+    gone_as_a_status=NOT_BOOKABLE,
 )
 # Columns that would change who comes, or when.
 DOUBTS = (
     COUNT_DOUBT,
-    Doubt(r"\b(no ?shows?|dna|show (rate|probability))\b", None, _say_something),
+    Doubt(r"\b(no ?shows?|dna|show (rate|probability))\b", None, _are_chances),
     Doubt(r"^(is )?(pinned|fixed|locked)$", None, _say_something),
     Doubt(r"\b(over|double) ?book", None, _say_something),
     Doubt(r"^(repeats?|repeated|every|interval)\b", None, _say_something),

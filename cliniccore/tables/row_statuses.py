@@ -38,6 +38,8 @@ TOOK_PLACE = (
 )
 # A template's slot with one of these can be booked, or has been.
 BOOKABLE = r"free|available|busy( tentative)?|tentative|reserved|held|filled"
+# One with these cannot. Someone on the waiting list for a slot does not have it yet.
+NOT_BOOKABLE = r"(busy )?unavailable|wait ?list(ed)?"
 
 _STATUS_HEADING = re.compile(
     r"((appointment|appt|booking|(service |medication )?request|order|referral|slot|shift|wait"
@@ -58,12 +60,13 @@ _MOST_MARKS = 30
 class Statuses(NamedTuple):
     """Which values make a reader ask before it uses a row.
 
-    ``gone`` are asked about under any heading. If ``standing`` is given, so is every other value
-    in a column of statuses.
+    ``gone`` are asked about under any heading, and ``gone_as_a_status`` only in a column of
+    statuses. If ``standing`` is given, every other value in such a column gets a notice.
     """
 
     gone: str | None = WITHDRAWN
     standing: str | None = None
+    gone_as_a_status: str | None = None
 
 
 class Marks(NamedTuple):
@@ -74,12 +77,12 @@ class Marks(NamedTuple):
 
 
 def marks_in(heading: str, cells: Iterable[object], statuses: Statuses) -> Marks:
-    """Return the values in a column that the user must be asked about."""
+    """Return the values in a column that the user must be asked or told about."""
     title = words(heading)
     is_status = bool(_STATUS_HEADING.fullmatch(title))
     patterns = [statuses.gone] if statuses.gone else []
     if is_status:
-        patterns += [WITHDRAWN, _WITHDRAWN_AS_A_STATUS]
+        patterns += filter(None, [WITHDRAWN, _WITHDRAWN_AS_A_STATUS, statuses.gone_as_a_status])
     elif _WITHDRAWN_HEADING.fullmatch(title):
         patterns += _YES
     elif _ACTIVE_HEADING.fullmatch(title):
@@ -104,22 +107,41 @@ def question_about(
     """Return the question about a column's rows that may no longer hold, if there are any."""
     if key(heading) in map(key, (*options.ignore_columns, *options.only)):
         return None
-    gone, unknown = marks_in(heading, cells, statuses)
-    left_out = [
+    if not (gone := marks_in(heading, cells, statuses).gone):
+        return None
+    return (
+        f"under {heading!r}, some rows say {listing([*map(repr, gone)])}. To leave them out, set "
+        f"{_leaving_out(heading, gone, wanted, options)}. To plan with them, set "
+        f"{wanted.ignoring(heading)}."
+    )
+
+
+def notice_about(
+    heading: str, cells: Iterable[object], statuses: Statuses, wanted: Wanted, options: ReadOptions
+) -> str | None:
+    """Return a notice of the statuses whose meaning is not known, if there are any.
+
+    They are no ground for a refusal, because each hospital has words of its own for a live row.
+    """
+    if key(heading) in map(key, (*options.ignore_columns, *options.only)):
+        return None
+    if not (unknown := marks_in(heading, cells, statuses).unknown):
+        return None
+    return (
+        f"under {heading!r}, some rows say {listing([*map(repr, unknown)])}, and they were used. "
+        f"If they no longer hold, set {_leaving_out(heading, unknown, wanted, options)}."
+    )
+
+
+def _leaving_out(heading: str, marks: list[str], wanted: Wanted, options: ReadOptions) -> str:
+    """Return the option that leaves out these values, and those that are left out already."""
+    already = [
         value
         for name, values in options.without.items()
         if key(name) == key(heading)
         for value in values
     ]
-    # Whoever has left some statuses out has looked at the column, and knows their own words.
-    marks = gone if left_out else sorted([*gone, *unknown])
-    if not marks:
-        return None
-    return (
-        f"under {heading!r}, some rows say {listing([*map(repr, marks)])}. To leave them out, set "
-        f"{wanted.filtering(heading, [*left_out, *marks[:_MOST_MARKS]])}. To plan with them, set "
-        f"{wanted.ignoring(heading)}."
-    )
+    return wanted.filtering(heading, [*already, *marks[:_MOST_MARKS]])
 
 
 def is_about_statuses(heading: str, values: Iterable[str]) -> bool:

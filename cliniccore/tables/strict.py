@@ -13,7 +13,7 @@ from cliniccore.tables.faults import Faults
 from cliniccore.tables.grids import as_text
 from cliniccore.tables.headings import Wanted, key, words
 from cliniccore.tables.moments import EXCEL_SERIALS
-from cliniccore.tables.row_statuses import Statuses, question_about
+from cliniccore.tables.row_statuses import Statuses, notice_about, question_about
 from cliniccore.tables.table import Table
 
 _SAMPLE = 200  # filled cells that are looked at, to judge what a column holds
@@ -48,6 +48,8 @@ def ask_about(table: Table, wanted: Wanted, doubts: Sequence[Doubt], statuses: S
         if question := question_about(heading, cells, statuses, wanted, table._options):
             questions.append(question)
             continue
+        if notice := notice_about(heading, cells, statuses, wanted, table._options):
+            table.notices.append(f"{table.name}: {notice}")
         filled = [cell for cell in cells if cell is not None][:_SAMPLE]
         fitting = (d for d in doubts if re.search(d.pattern, words(heading)) and d.holds(filled))
         if table._ignores(heading) or not (doubt := next(fitting, None)):

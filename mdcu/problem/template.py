@@ -16,7 +16,14 @@ from cliniccore.tables.counts import COUNT_DOUBT, COUNT_HEADINGS, disown_unless_
 from cliniccore.tables.filters import for_another_table
 from cliniccore.tables.headings import Wanted
 from cliniccore.tables.reader import read_wanted, unused
-from cliniccore.tables.row_statuses import BOOKABLE, CURRENT, TOOK_PLACE, WITHDRAWN, Statuses
+from cliniccore.tables.row_statuses import (
+    BOOKABLE,
+    CURRENT,
+    NOT_BOOKABLE,
+    TOOK_PLACE,
+    WITHDRAWN,
+    Statuses,
+)
 from mdcu.problem.visit_columns import LENGTH
 from mdcu.problem.visit_rules import yes_or_no
 
@@ -36,7 +43,11 @@ _WANTED = Wanted(
         "reserved": [r"reserve|(for )?(add ons?|urgent)( only)?|held"],
     },
 )
-_STATUSES = Statuses(f"blocked|{WITHDRAWN}", standing=f"{CURRENT}|{TOOK_PLACE}|{BOOKABLE}")
+_STATUSES = Statuses(
+    f"blocked|{WITHDRAWN}",
+    standing=f"{CURRENT}|{TOOK_PLACE}|{BOOKABLE}",
+    gone_as_a_status=NOT_BOOKABLE,
+)
 _log = logging.getLogger(__name__)
 
 

@@ -79,9 +79,13 @@ _DOUBTS = (
     Doubt(r"\b(suspended|on hold)\b", None, lambda cells: any(words(c) in _YES for c in cells)),
     Doubt(r"^due (in |within )?(weeks|days)$|^due (in|within)$"),
 )
-_STATUSES = Statuses(gone=rf"(deceased|died)( \w+)?|{WITHDRAWN}", standing=CURRENT)
+_STATUSES = Statuses(
+    gone=rf"(deceased|died)( \w+)?|{WITHDRAWN}",
+    standing=CURRENT,
+    gone_as_a_status="draft|completed?|finished|fulfilled|done|given|treated|discharged",
+)
 # In a history or a mix, a visit that has been given still counts.
-PAST_STATUSES = _STATUSES._replace(standing=f"{CURRENT}|{TOOK_PLACE}")
+PAST_STATUSES = _STATUSES._replace(standing=f"{CURRENT}|{TOOK_PLACE}", gone_as_a_status="draft")
 _MOST_HOURS = 12  # a list whose lengths are all this small may be in hours
 _PERHAPS = {
     "requested": r"\b(referr(al|ed)|added|listed)\b.*date|date.*(referr|added|listed)",

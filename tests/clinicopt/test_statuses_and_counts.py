@@ -131,7 +131,6 @@ def test_every_reader_asks_and_takes_either_answer(kind, status):
     [
         ("list", "ServiceRequest.status", ["active", "completed"], True),
         ("list", "Status", ["Waiting", "draft"], True),
-        ("list", "Status code", [1, 7], True),
         ("list", "Active", ["Y", "N"], True),
         ("list", "Status", ["Waiting", None], False),
         ("list", "Performance status", [0, 2], False),
@@ -140,6 +139,7 @@ def test_every_reader_asks_and_takes_either_answer(kind, status):
         ("template", "Status", ["fulfilled", "busy"], False),
         ("template", "Status", ["free", "busy-unavailable"], True),
         ("template", "Status", ["booked", "waitlist"], True),
+        ("template", "DNA", ["N", "Y"], False),
         ("template", "Cancelled", [False, True], True),
     ],
 )
@@ -147,10 +147,18 @@ def test_which_statuses_are_asked_about(kind, heading, cells, asks):
     read, columns = READERS[kind]
     frame = pd.DataFrame(columns | {heading: cells})
     if asks:
-        with pytest.raises(InputError, match=f"some rows say '{cells[1]}'|say '1', '7'"):
+        with pytest.raises(InputError, match=f"some rows say '{cells[1]}'"):
             read(frame)
     else:
         assert len(read(frame)) == 2
+
+
+@pytest.mark.parametrize("cells", [["Waiting", "Awaiting bloods"], [1, 7]])
+def test_a_status_of_the_hospitals_own_is_planned_with_and_named(cells):
+    frame = pd.DataFrame(READERS["list"][1] | {"Status": cells})
+    listed = mdcu.read_waitlist(frame)
+    assert len(listed) == 2
+    assert any(f"'{cells[1]}', and they were used" in notice for notice in listed.notices)
 
 
 def test_leaving_out_one_status_does_not_let_another_by():
