@@ -33,6 +33,8 @@ _PAUSES = (0.05, 0.1, 0.25, 0.5)
 _OWNER_FILES = ("~${name}", ".~lock.{name}#")
 # How a file system says that it has no way to flush a file.
 _CANNOT_FLUSH = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)
+# How much of the text before a broken character is quoted, so that it can be found.
+_CHARACTERS_QUOTED = 20
 
 _log = logging.getLogger(__name__)
 
@@ -283,7 +285,14 @@ def _flush_folder(folder: Path) -> None:
 def write_text(path: FilePath, text: str, *, or_beside: bool = True) -> None:
     """Write UTF-8 text through `atomic_path`."""
     with atomic_path(path, or_beside=or_beside) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
+        try:
+            scratch.write_text(text, encoding="utf-8", newline="")
+        except UnicodeEncodeError as error:  # half of a UTF-16 pair, from a faulty export
+            before = text[max(error.start - _CHARACTERS_QUOTED, 0) : error.start]
+            raise InputError(
+                f"{path}: cannot be written, because a broken character follows {before!r}. "
+                "Correct that text in your input, or write a workbook, which replaces it."
+            ) from None
 
 
 def make_folder(path: FilePath) -> Path:

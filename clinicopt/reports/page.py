@@ -13,10 +13,11 @@ import jinja2
 import pandas as pd
 
 from cliniccore.results import Result
-from clinicopt.reports.pictures import Link, drawn
+from clinicopt.reports.pictures import NOT_IN_A_PAGE, Link, drawn
 from clinicopt.reports.tables import laid_out
 
 _SENTENCE_END = re.compile(r"(?<=\.)(?= [A-Z])")
+_CHARACTERS_REPLACED = "Some text has control characters or broken ones, which are shown as \ufffd."
 
 
 @dataclass
@@ -76,6 +77,14 @@ class Page:
     notices: Sequence[str] | None = None
 
     def render(self) -> str:
+        """Return the page as HTML, with a notice if it has characters that HTML cannot hold."""
+        notices = self.result.notices if self.notices is None else self.notices
+        html = self._html(notices)
+        if NOT_IN_A_PAGE.search(html):
+            return NOT_IN_A_PAGE.sub("\ufffd", self._html([*notices, _CHARACTERS_REPLACED]))
+        return html
+
+    def _html(self, notices: Sequence[str]) -> str:
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader("clinicopt.reports", "assets"),
             autoescape=True,
@@ -91,7 +100,7 @@ class Page:
             title=self.title,
             decision=decision,
             detail="".join(rest),
-            notices=self.result.notices if self.notices is None else self.notices,
+            notices=notices,
             sections=[*self.sections, *filter(None, [self.assumed]), *self.method],
             style=_asset("report.css"),
             script=script,

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 _WIDTH = 10  # inches
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_A_PAGE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Text is left to the browser, which has glyphs for every script.
 _STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "clinicopt"}
 
@@ -43,6 +43,6 @@ def drawn(caption: str, draw: Callable[..., Any], height: float, links: Sequence
     places = ((link, *to_image.transform(link[:2])) for link in links)
     return Picture(
         caption,
-        base64.b64encode(_NOT_IN_XML.sub(" ", text.getvalue()).encode()).decode(),
+        base64.b64encode(NOT_IN_A_PAGE.sub(" ", text.getvalue()).encode()).decode(),
         [link._replace(x=round(100 * x, 2), y=round(100 * (1 - y), 2)) for link, x, y in places],
     )
