@@ -20,7 +20,7 @@ from cliniccore.sim.draws import numbers_per_session
 _ORDERS_KEPT = 4
 # What the recursion counts for under a limit of work, for each booked patient and session.
 _SECONDS_PER_PATIENT = 3e-10
-_SECONDS_PER_PATIENT_WITH_WALK_INS = 3e-9
+_SECONDS_PER_PATIENT_WITH_WALK_INS = 4e-9
 
 
 class Session:

@@ -22,7 +22,7 @@ Fitness = Callable[[Sequence[Genome], int], Floats]
 """The cost of each genome, given the generation's number."""
 
 _Depth = Annotated[Whole, Field(ge=1, le=12)]
-_SECONDS_PER_NODE = 1e-6  # counted as work, for breeding a genome
+_SECONDS_PER_NODE = 3e-6  # counted as work, for breeding a genome
 
 
 class Scored(NamedTuple):

@@ -16,10 +16,10 @@ from cliniccore.sim.layout import NOBODY
 from cliniccore.sim.network import Appointment, Network, numbers_of
 
 # What simulating counts for under a limit of work.
-_SECONDS_TO_SET_UP = 3e-4  # a simulator
-_SECONDS_PER_RUN = 1e-4
-_SECONDS_PER_STEP = 3e-8  # for each patient and day, at the length of the longest route
-_SECONDS_PER_STEP_AND_NODE = 3e-9  # more, for each node of the calling rules
+_SECONDS_TO_SET_UP = 1e-3  # a simulator
+_SECONDS_PER_RUN = 3e-4
+_SECONDS_PER_STEP = 5e-8  # for each patient and day, at the length of the longest route
+_SECONDS_PER_STEP_AND_NODE = 1.5e-9  # more, for each node of the calling rules
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ _MOST_PATIENTS = 100  # beyond which annealing is too slow to pay
 _MOVES_PER_PATIENT, _MOST_MOVES = 1_500, 150_000
 _NEGLIGIBLE_WAIT = 0.02  # minutes a patient
 _LEEWAY_MINUTES, _LEEWAY_SHARE = 1.0, 0.15  # by which its waiting may differ from the kernel's
-_SECONDS_PER_STEP = 1.5e-10  # counted as work, for each patient and day of the quick model
+_SECONDS_PER_STEP = 4e-10  # counted as work, for each patient and day of the quick model
 
 
 def suits(clinic: Clinic) -> bool:

@@ -27,7 +27,9 @@ from mdcu.problem.template import Template, slots_on
 from mdcu.problem.unit import Unit
 from mdcu.problem.waitlist import Waitlist
 
-_SECONDS_PER_EVENT = 4e-6  # counted as work, for each referral or cancellation
+# What booking counts for under a limit of work.
+_SECONDS_TO_PREPARE_A_REFERRAL = 1e-4
+_SECONDS_PER_EVENT = 1e-5  # a referral or a cancellation
 
 
 class Figures(NamedTuple):
@@ -63,6 +65,7 @@ class Desk:
         self.instance = build_instance(unit, self.waitlist)
         self.notices = self.instance.notices
         self._task = task_of(most_patients(self.instance))
+        count_work(_SECONDS_TO_PREPARE_A_REFERRAL * len(referrals))
 
     def run(self, template: Template | None) -> State:
         task, state = self._task, empty_state(self._task)
