@@ -1,6 +1,7 @@
 """Clinics learnt from the logs of SimPy ones, whose truth is known."""
 
 import json
+import math
 import tomllib
 from dataclasses import replace
 from functools import cache
@@ -173,7 +174,8 @@ def test_a_file_written_by_hand_is_checked_too():
 def test_our_own_log_gives_back_its_clinic(example, tmp_path):
     clinicopt.write_example(example, tmp_path)
     clinic = clinicopt.read_clinic(tmp_path / "clinic.toml")
-    clinicopt.simulate(clinic, sessions=60, log=tmp_path / "log.csv")
+    # A session of a clinic that never closes is several days, and 60 days are enough.
+    clinicopt.simulate(clinic, sessions=math.ceil(60 / clinic.days), log=tmp_path / "log.csv")
     found = clinicopt.learn(tmp_path / "log.csv", hold_out=0)
     assert found.clinic.counts == clinic.counts
     assert {kind.name for kind in found.clinic.types} == {kind.name for kind in clinic.types}
