@@ -108,9 +108,11 @@ def test_a_break_that_hides_the_end_of_a_delay_does_not_lengthen_it():
 
 def test_a_minute_in_which_someone_else_took_the_server_counts_as_half_watched():
     # In minute 10, ten delays end. Twenty patients are watched throughout and twenty for half of
-    # it, so the chance is 10 / 30, which is 13 of the 40.
+    # it, so the chance is 10 / 30, which is 13.3 of the 40.
     cases = [(10,), (20,), (20, (10, 15)), (20, (10, 15))] * 10
     assert sample_of(cases) == [10] * 13 + [20] * 27
+    # Four who were never watched have the same chance, which makes it 14.7 of 44.
+    assert sample_of(cases + [(20, (-5, 20))] * 4) == [10] * 15 + [20] * 29
 
 
 def test_with_under_fifteen_ends_seen_the_gaps_that_began_with_a_free_server_are_used():

@@ -241,7 +241,8 @@ def test_days_are_alike_if_93_percent_of_slots_and_of_bookings_are_usual(missing
         for slot in range(10)
         if not day == slot < missing
     ]
-    visits += [booked(500 + 10 * day, day=day) for day in range(extra)]
+    # Some extra bookings are at usual times, and some between them.
+    visits += [booked(500 + 5 * day, day=day) for day in range(extra)]
     assert ("recur on most days" in said(template_of(visits)[1], "template")[1]) == alike
 
 

@@ -64,6 +64,7 @@ def test_or_if_busy_at_6_percent_of_the_starts_that_were_waited_for(overlaps, me
         (overlapping(6, wait=5) + alone(20, hour=14), 2),  # all of those that were waited for
         (overlapping(3, hour=14) + overlapping(2, hour=15), 2),
         (overlapping(2, hour=14) + overlapping(2, hour=15) + overlapping(2, hour=23), 1),
+        (overlapping(2, hour=14.9) + overlapping(2, hour=15) + overlapping(2, hour=23), 1),
     ],
 )
 def test_the_last_member_must_be_busy_at_three_starts_and_40_percent_in_some_hour(spells, members):
@@ -129,8 +130,8 @@ def test_a_break_is_found_with_the_days_and_the_minutes_in_which_patients_waited
 
 def test_coarser_timestamps_hide_more_of_a_waits_two_ends():
     visits = at_work(range(4), (600, 630), waits={630: 20})
-    # The first 4 minutes and the last 2 are a half and a quarter of the tolerance.
-    assert away(visits, tolerance=8)[0][0].waited == (614, 628)
+    # The first 6 minutes and the last 3 are a half and a quarter of the tolerance.
+    assert away(visits, tolerance=12)[0][0].waited == (616, 627)
 
 
 def test_an_idle_spell_or_a_wait_for_someone_who_is_busy_is_no_absence():
@@ -233,6 +234,15 @@ def test_a_lull_may_have_3_percent_of_the_usual_starts(strays, expected):
     # 588 starts in 240 minutes are 110 in 45 minutes, of which 3% is 3.3.
     visits = [visit(step("see nurse", 620, 621), arrival=620, day=day) for day in range(strays)]
     assert times_away(at_work(range(6), (600, 644)) + visits) == expected
+
+
+def test_what_is_left_of_a_lull_beside_a_break_must_itself_last_45_minutes():
+    def after_a_stray_start(time):
+        stray = visit(step("see nurse", time, time + 1), arrival=time)
+        return times_away([*at_work(range(6), (600, 680), waits={680: 20}), stray])
+
+    assert after_a_stray_start(643) == [(600, 645), (645, 680)]
+    assert after_a_stray_start(642) == [(645, 680)]
 
 
 def test_a_day_shorter_than_a_lull_has_none():

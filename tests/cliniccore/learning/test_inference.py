@@ -140,6 +140,12 @@ def test_the_wait_for_an_appointment_is_no_delay_but_a_later_steps_is():
     ]
 
 
+def test_a_late_comers_wait_runs_from_arrival_although_the_early_wait_until_due():
+    late = [consult(500, wait=30, arrival=530, day=day) for day in range(20, 120)]
+    clinic, _ = inferred(early_comers(on_the_dot=20) + late, 1)
+    assert (clinic.seen_early, steps_in(clinic.types[0])) == (False, [("see", "physician", 10)])
+
+
 def test_only_the_first_step_shows_whether_patients_are_seen_early():
     steps = [step("weigh", 480, 485), step("see", 500, 510, "physician")]
     visits = [visit(*steps, arrival=nan, appointment=500, day=day) for day in range(20)]
@@ -278,6 +284,22 @@ def test_only_a_calling_rule_that_the_clinic_would_not_assume_is_written():
     clinic, _ = inferred(by_priority + overtaking("clerk", days, {}, {}, swap=False))
     assert {name: rule.by for name, rule in clinic.calling.items()} == {"clerk": "arrival"}
     assert {kind.name: kind.priority for kind in clinic.types} == {"a": 0, "urgent": 1}
+
+
+def test_a_patients_second_turn_at_a_resource_is_a_return():
+    visits = overtaking("nurse", range(30), {"appointment": 550}, {"appointment": 550})
+    for one in visits[1::3]:
+        one["arrival"] = 480
+        one["steps"] = [step("dress", 480, 485), step("rest", 485, 502, None), *one["steps"]]
+    assert inferred(visits)[0].calling["nurse"].by == "0 - eq(TY, 2)"
+
+
+def test_a_resource_that_needs_nobody_has_no_calling_rule():
+    # Under two patients in a hundred wait, which is too few to show that there is a queue.
+    visits = overtaking("scan", range(30), {"appointment": 500}, {"appointment": 510})
+    visits += at_work(range(30, 56), resource="scan")
+    clinic, notes = inferred(visits, step_names=["scan"])
+    assert (clinic.counts, clinic.calling, ("calling", "scan") in notes.findings) == ({}, {}, False)
 
 
 def test_a_resource_that_is_only_a_steps_name_needs_nobody_unless_patients_queue_for_it():

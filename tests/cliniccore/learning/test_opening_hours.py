@@ -60,6 +60,7 @@ def test_it_closes_after_the_usual_last_appointment(last, closes):
 
 def test_it_stays_open_for_the_last_walk_in_of_nine_days_in_ten():
     came = [gave_up(arrival=time, day=day) for day, time in enumerate([900, 750, *[610] * 9])]
+    came += [gave_up(arrival=500, day=day) for day in range(11)]
     late = [gave_up(arrival=1000, appointment=500, day=day) for day in range(11)]
     assert hours_of(days_until(*[600] * 11) + came + late)[0] == (480, 750)
 

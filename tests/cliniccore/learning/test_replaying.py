@@ -116,6 +116,7 @@ def test_a_clinic_that_never_closes_begins_with_the_night_befores_queue():
     assert (replay.endless, replay.hours) == (True, range(24))
     assert (found[m.CAME,], found[m.WAIT,], found[m.STAY,]) == ((4, 2), (40, 4), (160, 4))
     assert (found[m.ROOM, 0], found[m.FINISH,]) == (pytest.approx((40 / 60, 2)), (2 * 1460, 2))
+    assert found[m.IDLE, 0] == (0, 2)
     assert not Replay(clinic, history_of(visits), 0).endless
     shorter = clinic.replace(closes="23:55", days=1)
     assert not Replay(shorter, history_of(visits, never_closes=True), 0).endless
@@ -146,6 +147,20 @@ def test_a_long_log_is_repeated_less_often(steps, endless, repeats):
     history = history_of(visits, steps=many, never_closes=endless)
     clinic = clinic_of(kind("a", takes("x", 10)), opens="00:00", closes="24:00")
     assert Replay(clinic, history, 0).simulated(0)[1] == repeats
+
+
+@pytest.mark.parametrize(
+    ("opens", "closes", "hours"), [("09:00", "10:01", [9, 10]), ("23:59", "01:00", [23, 24])]
+)
+def test_the_waiting_room_is_measured_in_each_hour_that_the_clinic_is_open(opens, closes, hours):
+    clinic = clinic_of(kind("a", takes("x", 10)), opens=opens, closes=closes)
+    assert [*Replay(clinic, history_of([visit(step("x", 520, 530))]), 0).hours] == hours
+
+
+def test_a_step_that_only_some_types_need_staff_for_counts_as_theirs_in_the_log():
+    types = kind("a", takes("x", 10), share=0.5), kind("b", takes("x", 10, None), share=0.5)
+    replay = Replay(clinic_of(*types), history_of([due(520, step("x", 527, 537))]), 0)
+    assert logged(replay)[m.IDLE, 0] == (7, 1)
 
 
 def test_a_clinic_with_none_of_the_logs_steps_is_refused():
@@ -245,6 +260,12 @@ def test_a_no_show_goes_to_the_physician_who_is_usual_at_that_time():
 def test_a_no_show_goes_to_the_physician_who_lacks_their_usual_patient():
     # Dr A usually has one at 520, and has today's. Dr B had one yesterday.
     visits = [booked(0), booked(1), booked(0, day=1), no_show(520, day=1), booked(1, 600, day=1)]
+    assert waited(with_lists(visits, 2)) == 60 + 60
+
+
+def test_a_no_show_goes_to_a_colleague_if_the_usual_physician_has_that_slot_filled_today():
+    # Dr A has a patient at 520 on each of the three days, and Dr B on one of them.
+    visits = [*(booked(0, day=day) for day in range(3)), booked(1), no_show(520, day=2)]
     assert waited(with_lists(visits, 2)) == 60 + 60
 
 

@@ -256,9 +256,9 @@ def seen(who, start, end, **details):
     return visit(step("see", start, end, "physician", who=who), **details)
 
 
-def lists_in(visits, count=2):
+def lists_in(visits, count=2, tolerance=1):
     history = history_of(visits)
-    (queue,) = queues_of(history, tolerance=1).values()
+    (queue,) = queues_of(history, tolerance=tolerance).values()
     return have_own_lists(queue, count, history.visits)
 
 
@@ -296,6 +296,12 @@ def test_lists_are_separate_if_an_idle_colleague_passes_over_5_percent_of_20_who
 def test_a_booked_patient_is_passed_only_by_more_than_rounding_could_explain(counts, does_not):
     assert lists_in(waiting(20, passed=20, **counts))[0]
     assert not lists_in(waiting(20, passed=20, **does_not))[0]
+
+
+def test_coarser_timestamps_need_a_longer_wait_to_count():
+    # It must be over two minutes more than twice the tolerance.
+    assert lists_in(waiting(20, passed=20, wait=8.5, other=504), tolerance=3)[0]
+    assert not lists_in(waiting(20, passed=20, wait=8, other=504), tolerance=3)[0]
 
 
 def test_a_returning_patient_who_waits_for_the_same_physician_shows_nothing():

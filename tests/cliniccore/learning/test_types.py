@@ -74,15 +74,15 @@ def test_a_type_with_one_visit_has_its_step():
 
 
 def test_each_fit_is_kept_with_forty_of_the_logs_quantiles():
-    visits = [one for k in range(81) for one in lasting(10 + k / 8, 1)]
+    visits = [one for k in range(81) for one in lasting(10 + k / 7, 1)]
     types, _ = types_of(visits, resolution=6)
     found = types.of(0)
     (length,) = types.lengths
     assert (length.type, length.step, length.observations) == ("a", "see", 81)
-    assert length.quantiles == tuple(10 + k / 8 for k in range(1, 80, 2))
+    assert length.quantiles == tuple(round(10 + k / 7, 3) for k in range(1, 80, 2))
     assert length.duration == found["steps"][0]["duration"]
-    # The variance is 81 * 82 / 12 / 64 = 8.65, of which rounding to 6 minutes gave 6.
-    assert length.duration.deviation == pytest.approx(2.65**0.5, abs=0.01)
+    # The variance is 81 * 82 / 12 / 49 = 11.3, of which rounding to 6 minutes gave 6.
+    assert length.duration.deviation == pytest.approx(5.3**0.5, abs=0.01)
 
 
 def test_a_step_that_includes_its_wait_is_not_shown_as_a_length():
