@@ -77,9 +77,10 @@ class Measures:
         """Visits with faulty times are taken to have waited like the others."""
         seen = came[came["outcome"] == Outcome.SEEN]
         scale = len(seen) / max(seen["timed"].sum(), 1)
+        waits, session = steps[["ready", "start"]].to_numpy(), steps["session"].to_numpy()
         for hour in hours:
-            inside = steps[["ready", "start"]].to_numpy().clip(60 * hour, 60 * hour + 60)
-            minutes = self._sum(steps["session"], inside[:, 1] - inside[:, 0])
+            inside = waits.clip(60 * hour, 60 * hour + 60)
+            minutes = self._sum(session, inside[:, 1] - inside[:, 0])
             self.ratios[ROOM, hour] = scale * minutes / 60, self._every
 
     def _idle(self, steps: pd.DataFrame, counted: Any, tolerance: float) -> None:

@@ -163,6 +163,11 @@ def test_physicians_have_their_own_lists_if_a_slot_decides_its_physician():
     assert not any("numbered" in limit or "share" in limit for limit in notes.limits)
 
 
+def test_one_physician_stays_one_although_their_steps_overlap():
+    clinic, _ = inferred([consult(500), consult(505)] * 2, 1)
+    assert (clinic.physicians, clinic.pooled) == (1, False)
+
+
 def swapping(days=4):
     return [consult(500 + 5 * k, (k + day) % 2, day=day) for day in range(days) for k in (0, 1)]
 
