@@ -1,6 +1,9 @@
+"""Which rules a plan breaks when several bear on it, and what `solve` does with a bad one."""
+
 import datetime as dt
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import mdcu
@@ -84,3 +87,12 @@ def test_solve_withholds_an_invalid_plan(monkeypatch):
     )
     with pytest.raises(RuntimeError, match="invalid plan"):
         mdcu.solve(UNIT, PATIENTS)
+
+
+def test_the_unit_may_be_a_file_and_the_plan_a_table(tmp_path):
+    (path := tmp_path / "unit.toml").write_text(UNIT.to_toml())
+    table = pd.DataFrame(
+        {"patient": ["a", "b"], "start": ["08:00", "08:10"], "end": ["08:45", "08:50"]}
+    ).assign(day=1, bed=1, setup_nurse=1)
+    expected = mdcu.Violation("bed", ("a", "b"), "Day 1, 08:10: bed 1 holds a, b; the limit is 1.")
+    assert set(mdcu.check(path, PATIENTS, table)) == {expected}

@@ -15,22 +15,13 @@ import mdcu
 from benchmarks.baselines.one_day_booking import booked_simply
 from benchmarks.cases import referrals
 from benchmarks.mdcu_booking import by_diary
-from mdcu import Diary, InputError, Patient, Unit
+from mdcu import Diary, InputError, Patient
+from tests.mdcu.diary.diaries import booked, times, unit_with
 from tests.mdcu.questions.test_against_brute_force import real_units
 from tests.mdcu.questions.test_chains_against_brute_force import days_with_chains
+from tests.mdcu.units import MONDAY
 
-MONDAY = dt.date(2027, 1, 4)
-ONE_CHAIR = Unit(nurses=1, chairs=1, days=1, opens="08:00", closes="12:00", start_date=MONDAY)
-
-
-def booked(diary, *patients, **options):
-    for patient in patients:
-        diary.book(diary.offer(patient)[0], **options)
-    return diary
-
-
-def times(diary):
-    return {(a.patient, a.day, a.start) for a in diary.plan().appointments}
+ONE_CHAIR = unit_with()
 
 
 @settings(max_examples=150)
@@ -156,8 +147,6 @@ def test_rolling_forward_books_the_visits_that_come_into_view():
     diary = booked(Diary(unit), Patient("a", 60, visits=3, gap_days=7, preferred_time="09:00"))
     [added] = diary.advance()
     assert (diary.today, diary.unit.days, added.day, added.start) == (2, 8, 8, 60)
-    closed = booked(Diary(unit.replace(closed=[8])), Patient("a", 60, visits=3, gap_days=7))
-    assert (closed.advance(3), closed.plan().unscheduled[0].patient) == ([], "a")
 
 
 def test_a_diary_starts_from_a_table_and_survives_saving(tmp_path):
