@@ -1,5 +1,6 @@
 """The exact and the pooled model on units where a place or a nurse is what runs out."""
 
+from itertools import product
 from typing import NamedTuple
 
 import pytest
@@ -8,8 +9,17 @@ import mdcu
 from cliniccore import milp
 from cliniccore.stopping import Deadline, OutOfTime
 from mdcu import Shift, Unit
+from mdcu.engine.capacity import Booking
 from mdcu.engine.flow.model import FlowModel
-from tests.mdcu.bounds.models import goal_of, many, model_of, optimum, solved_exactly, unit_with
+from tests.mdcu.bounds.models import (
+    faults,
+    goal_of,
+    many,
+    model_of,
+    optimum,
+    solved_exactly,
+    unit_with,
+)
 
 
 class Case(NamedTuple):
@@ -243,3 +253,26 @@ def test_a_model_is_not_built_once_the_limit_is_used_up():
     goal = goal_of(unit_with(), many(1, 20))
     with pytest.raises(OutOfTime):
         FlowModel(goal, [[0]], Deadline(0))
+
+
+def test_the_ratio_is_pooled_even_if_it_binds_only_for_part_of_the_day():
+    # Ann alone is there for the first half hour. Later, she and Bob could watch every bed.
+    roster = [Shift(nurse="Ann"), Shift(nurse="Bob", start="08:30")]
+    unit = unit_with(beds=4, roster=roster, patients_per_nurse=2)
+    assert optimum(goal_of(unit, many(9, 30))) == pytest.approx(2 + 4)
+
+
+@pytest.mark.parametrize(
+    "rules", [{"handover": True}, {"same_nurse": False, "check_minutes": 10}, {"same_nurse": False}]
+)
+def test_the_exact_model_allows_just_the_pairs_of_nurses_that_the_checker_does(rules):
+    roster = [Shift(nurse="Ann", start="08:10", end="08:40"), Shift(nurse="Bob")]
+    unit = unit_with(roster=roster, slot_minutes=10, **rules)
+    goal = goal_of(unit, many(1, 20, finish=10, check_every_minutes=10))
+    for slot, starter, finisher in product(range(4), range(2), range(2)):
+        plan = [Booking(0, 0, slot, starter=starter, finisher=finisher)]
+        built = model_of(goal, exact=True)
+        built.set_start(plan)
+        for variable in (*built.model.starts.values(), *built.model.chosen.values()):
+            variable.fix()
+        assert (milp.solve(built.model).objective == 1) == (faults(goal, plan) == [])

@@ -16,7 +16,7 @@ from mdcu.engine.flow.groups import (
     starts_a_day,
 )
 from mdcu.engine.shape import Shape
-from tests.mdcu.bounds.models import goal_of, instance_of, many, optimum, unit_with
+from tests.mdcu.bounds.models import goal_of, instance_of, many, model_of, optimum, unit_with
 from tests.mdcu.units import MONDAY
 
 BLURS = (SHARP, NO_TIMES, NO_STEPS, NO_ACUITY, NO_CREW)
@@ -174,3 +174,14 @@ def test_blurred_steps_are_no_longer_tied_to_the_starts():
     goal = goal_of(unit, patients)
     assert optimum(goal, blur=NO_TIMES) == pytest.approx(1 + 2)
     assert optimum(goal, blur=NO_STEPS) == pytest.approx(2 + 2)
+
+
+def test_the_model_has_one_count_for_each_kind_of_patient_and_group_of_days():
+    # Those who may begin on day 1 and on day 2 are one kind, since both days are in one group.
+    patients = many(5, 20) + many(5, 20, name="q", earliest=2) + many(5, 20, name="r", earliest=3)
+    model = model_of(goal_of(unit_with(days=4), patients), [[0, 1], [2, 3]]).model
+    assert (len(model.booked), len(model.starts)) == (2 + 1, 2 * 9)
+
+
+def test_a_course_with_no_choice_of_days_needs_no_variables_for_its_later_visits():
+    assert not model_of(goal_of(unit_with(days=4), many(2, 20, visits=2, gap_days=2))).model.chosen

@@ -171,8 +171,8 @@ class PlainDesk:
             s: cost + drift * abs(s - usual_slot) for s, cost in self.costs(patient, day).items()
         }
 
-    def totals(self, patient):
-        """The cost of the whole course, by the day and slot of its first visit."""
+    def totals(self, patient, priority):
+        """The cost of the whole course at a priority, by the day and slot of its first visit."""
         found = {}
         for first in range(patient.earliest or 1, (patient.due or self.unit.days) + 1):
             later = [first + sum(patient.gaps[: k + 1]) for k in range(len(patient.gaps))]
@@ -183,7 +183,7 @@ class PlainDesk:
             for slot, cost in self.costs(patient, first).items():
                 cost += sum(min(self.later_costs(patient, day, slot).values()) for day in later)
                 total = cost / (self.lengths(patient).length * (1 + len(later)))
-                total += A_DAY_LATER * (patient.priority or 1) * first + A_SLOT_LATER * slot
+                total += A_DAY_LATER * priority * first + A_SLOT_LATER * slot
                 found[first, slot] = total + self.cost_of_wish(patient, first, slot)
         return found
 

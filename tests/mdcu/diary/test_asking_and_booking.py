@@ -309,3 +309,9 @@ def test_each_patient_is_offered_the_room_that_their_own_acuity_needs():
     booked(diary, Patient("a", 240, 0, 0, acuity=3))
     fits = [bool(diary.offer(Patient("b", 60, 0, 0, acuity=acuity))) for acuity in (1, 3, 2, 4, 1)]
     assert fits == [True, False, True, False, True]
+
+
+def test_the_days_that_are_past_are_not_named_as_short():
+    diary = holding(WEEK, lasting("a", 240), (2, 0, 240), today=2)
+    shortage = diary.offer(lasting("b", 120, due=2)).shortage
+    assert shortage == "no chair is free for 120 minutes on day 2 (Tue 5 Jan)"

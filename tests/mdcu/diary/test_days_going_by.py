@@ -164,7 +164,7 @@ def test_a_course_goes_on_at_its_latest_time_of_day_on_its_own_day():
     [offer] = diary.advance(5)
     assert (offer.patient, days_of(offer), offer.start) == (course, [10], 95)
     assert times(diary) == {("a", 1, 0), ("a", 2, 155), ("a", 10, 95)}
-    assert diary.plan().unscheduled == ()
+    assert diary.plan().unscheduled == diary.plan().put_off == ()
 
 
 def test_a_course_goes_on_at_the_preferred_time_if_it_has_one():

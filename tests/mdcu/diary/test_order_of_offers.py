@@ -7,7 +7,7 @@ import pytest
 
 from mdcu import Diary, Patient, RegimenDay
 from tests.mdcu.diary.diaries import at, booked, days_of, lasting, unit_with
-from tests.mdcu.diary.plain_offers import MINUTES_APART, PlainDesk
+from tests.mdcu.diary.plain_offers import A_DAY_LATER, MINUTES_APART, PlainDesk
 
 ROUNDING = 1e-8  # a hundredth of the least cost that the diary tells apart
 
@@ -60,7 +60,7 @@ def random_case(rng):
 
 
 def assert_each_is_the_cheapest_that_is_left(offers, desk, patient):
-    size, left = desk.unit.slot_minutes, desk.totals(patient)
+    size, left = desk.unit.slot_minutes, desk.totals(patient, patient.priority or 1)
     for offer in offers:
         day, slot = offer.day, offer.start // size
         assert left[day, slot] <= min(left.values()) + ROUNDING
@@ -87,6 +87,29 @@ def test_every_free_time_is_offered_in_the_order_of_the_plain_models_costs(seed)
         if offers:
             diary.book(taken := rng.choice(offers))
             visits += [(patient, a.day, a.start // unit.slot_minutes) for a in taken.appointments]
+
+
+@pytest.mark.parametrize("seed", range(20, 28))
+def test_two_days_change_places_at_just_the_priority_that_the_plain_model_gives(seed):
+    """This measures the difference between two costs, which the order alone shows only roughly."""
+    rng = random.Random(seed)
+    unit, forecast, patients = random_case(rng)
+    diary, visits, compared = Diary(unit, forecast), [], 0
+    for patient in patients:
+        totals = PlainDesk(unit, forecast, visits).totals(patient, priority=0)
+        least = {day: min(totals[key] for key in totals if key[0] == day) for day, _ in totals}
+        pairs = [(a, b) for a in least for b in least if a < b and least[a] > least[b] + 1e-3]
+        if pairs:
+            sooner, later = rng.choice(pairs)
+            tipping = (least[sooner] - least[later]) / (A_DAY_LATER * (later - sooner))
+            for priority, first in ((tipping + 1e-6, sooner), (tipping - 1e-6, later)):
+                offers = diary.offer(replace(patient, priority=priority), 1000)
+                assert next(o.day for o in offers if o.day in (sooner, later)) == first
+            compared += 1
+        if offers := diary.offer(patient, 4):
+            diary.book(taken := rng.choice(offers))
+            visits += [(patient, a.day, a.start // unit.slot_minutes) for a in taken.appointments]
+    assert compared
 
 
 def starts(offers):
@@ -153,6 +176,15 @@ def test_later_visits_move_within_their_tolerance(closed, days):
     offer = diary.offer(Patient("a", regimen="R", due=1))[0]
     assert days_of(offer) == days
     assert [a.end - a.start for a in offer.appointments] == [60, 120, 180]
+
+
+def test_a_visit_whose_day_is_closed_may_be_left_until_the_next_day_comes_into_the_diary():
+    course = lasting("a", 60, due=1, visits=2, gap_days=1, tolerance_days=1)
+    assert days_of(Diary(unit_with(days=2, closed=[2], open_ended=True)).offer(course)[0]) == [1]
+    one_slot = unit_with(days=2, slot_minutes=60, closes="09:00", open_ended=True)
+    whole_day = replace(course, setup_minutes=0, finish_minutes=0)
+    diary = booked(Diary(one_slot), Patient("b", 60, 0, 0, earliest=2))
+    assert diary.offer(whole_day) == []  # a day that is full does not excuse the visit
 
 
 def test_a_later_visit_keeps_the_time_by_the_clock_where_the_days_open_differently():
