@@ -132,7 +132,6 @@ class Diary:
             raise InputError(f"{name} is already booked. Use move, or cancel first.")
         if not (state.take_with_moves(offer) if offer._whole_diary else state.take(offer, 0)):
             raise _stale(offer)
-        state.forecast.note(offer.patient)
         state.locked |= {name} if lock else set()
 
     def move(self, offer: Offer) -> None:
@@ -187,7 +186,7 @@ class Diary:
             state.book.ledger.close_before(now)
             return []
         state.unit = unit
-        state.open(state.appointments(), state.forecast.seen)
+        state.open(state.appointments())
         return list(state.continue_courses())
 
     @takes_effort
@@ -296,7 +295,6 @@ class Diary:
             diary = cls(saved.unit, saved.forecast, booked=saved, waitlist=saved.patients, **now)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        diary._state.forecast.seen.update(saved.seen)
         diary._stamps[Path(path).resolve()] = Path(path).stat().st_mtime_ns
         return diary
 
@@ -320,7 +318,7 @@ class Diary:
             locked=plan.locked,
             unfinished=tuple(sorted(state.unfinished)),
             forecast=state.typical,
-            seen=state.forecast.seen,
+            seen={batch: count for batch, count in state.forecast.seen.items() if count},
         )
 
     def _known(self, patient: Patient | str) -> Patient:

@@ -1,7 +1,7 @@
 """What a `Diary` holds, and the ways in which that can change and stay valid."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cliniccore.clock import clock_of_day
@@ -52,9 +52,9 @@ class DiaryState:
                 f"the bookings break rules ({len(faults):,}), such as: {faults[0]} Mend them "
                 "with replan."
             )
-        self.open(booked, {})
+        self.open(booked)
 
-    def open(self, appointments: Sequence[Appointment], seen: Mapping[int, int]) -> None:
+    def open(self, appointments: Sequence[Appointment]) -> None:
         """Begin again from these appointments, in the unit as it now is."""
         unit, patients = self.unit, list(self.patients.values())
         self.room = closing_later(unit, -self.margin) if self.margin else unit
@@ -62,7 +62,8 @@ class DiaryState:
             Slack(appointments, patients, unit),
             Forecast(unit, self.typical),
         )
-        self.forecast.seen.update(seen)
+        for patient in patients:
+            self.forecast.note(patient)
         courses = courses_of(patients, unit)
         booked = [
             pair
@@ -70,9 +71,18 @@ class DiaryState:
             for pair in zip(own, self._slack.added(name, courses[name]), strict=False)
         ]
         self.book = Book(self.room, booked, self.forecast, self.now)
-        if lost := [a.patient for a, _ in booked if a not in self.book.of(a.patient)]:
+        self._refuse_if_lost([a for a, _ in booked if a not in self.book.of(a.patient)])
+
+    def _refuse_if_lost(self, lost: Sequence[Appointment]) -> None:
+        """Raise an error if the book could not hold these appointments, although they are valid."""
+        if late := [a.patient for a in lost if a.end > self.room.open_minutes_on(a.day)]:
             raise InputError(
-                f"the bookings of {listing(lost)} do not fit the unit's slots. Lower slot_minutes."
+                f"the bookings of {listing(late)} run into the margin of {self.margin} minutes "
+                "before closing. Move them, or lower margin_minutes."
+            )
+        if names := [a.patient for a in lost]:
+            raise InputError(
+                f"the bookings of {listing(names)} do not fit the unit's slots. Lower slot_minutes."
             )
 
     def appointments(self) -> list[Appointment]:
@@ -168,6 +178,9 @@ class DiaryState:
         ):
             self.book.restore(name, lifted)
             return False
+        if name in self.patients:  # a move may change the days that the patient wants
+            self.forecast.note(self.patients[name], -1)
+        self.forecast.note(offer.patient)
         self.patients[name] = offer.patient
         self.put_off |= {(name, done)} if offer._delayed else set()
         self.unfinished.discard(name)
@@ -184,7 +197,7 @@ class DiaryState:
         if set(before) != set(self.appointments()) or stands or past:
             return False
         self.patients[offer.patient.patient] = offer.patient
-        self.open(after, self.forecast.seen)
+        self.open(after)
         return True
 
     def drop(self, name: str) -> None:

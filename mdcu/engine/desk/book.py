@@ -70,7 +70,10 @@ class Book:
             yield choice, appointments_of(instance, choice.bookings), int(in_use.max()) + 1
 
     def add(self, patient: Patient, appointments: Sequence[Appointment]) -> bool:
-        """Add the patient's next visits if they all still fit, if need be with other nurses."""
+        """Add the patient's next visits if they all still fit, if need be with other nurses.
+
+        The appointments must have passed the checker by themselves.
+        """
         instance, own, added = (
             self.alone(patient),
             self.entries.get(patient.patient, []),
@@ -80,7 +83,7 @@ class Book:
             zip(appointments, course_of(patient, self._unit), strict=False)
         ):
             shape = instance.needs[0].course.shapes[k]
-            booking = booking_of(instance, 0, k, a) if 1 <= a.day <= self._unit.days else None
+            booking = booking_of(instance, 0, k, a)
             if booking and not self.ledger.admits(shape, booking):
                 booking = self.ledger.staffed(shape, booking)
                 [restaffed] = appointments_of(instance, [booking]) if booking else [a]

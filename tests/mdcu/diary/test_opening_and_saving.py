@@ -1,11 +1,12 @@
 """Starting a diary from bookings that exist, and what it gives back as a plan or a file."""
 
 import json
+import re
 
 import pytest
 
 import mdcu
-from mdcu import Appointment, Diary, History, InputError, Patient, Waitlist
+from mdcu import Appointment, Diary, History, InputError, Patient, Shift, Waitlist
 from tests.mdcu.diary.diaries import at, booked, date_of, holding, lasting, times, unit_with
 
 WEEK = unit_with(days=7)
@@ -144,3 +145,51 @@ def test_a_saved_diary_that_breaks_a_rule_is_refused_by_its_name(tmp_path):
     (path := tmp_path / "edited.json").write_text(json.dumps(stored))
     with pytest.raises(InputError, match=r"edited\.json: the bookings break rules"):
         Diary.load(path)
+
+
+def expected_on(day, diary):
+    reason = diary.offer(lasting("x", 10, earliest=day, due=day))[0].reason
+    return int(re.search(r"about (\d+) more", reason)[1])
+
+
+def test_the_bookings_that_a_diary_starts_with_use_up_its_forecast():
+    forecast = [lasting(f"f{k}", 10, due=1) for k in range(5)]
+    plan = booked(Diary(WEEK), *(lasting(name, 10, due=1) for name in "abc")).plan()
+    diary = Diary(WEEK, forecast, booked=plan)
+    assert expected_on(1, diary) == 5 - 3
+    for name in "abc":
+        diary.cancel(name)
+    assert expected_on(1, diary) == 5
+
+
+def test_a_patient_who_is_put_off_uses_up_the_forecast_of_the_new_day():
+    forecast = [
+        lasting(f"f{day} {k}", 10, earliest=day, due=day) for day in (1, 3) for k in range(4)
+    ]
+    diary = booked(Diary(WEEK, forecast), lasting("a", 10, due=1))
+    assert (expected_on(1, diary), expected_on(3, diary)) == (3, 4)
+    diary.move(diary.offer("a", delay=2)[0])
+    assert (expected_on(1, diary), expected_on(3, diary)) == (4, 3)
+    diary.cancel("a")
+    assert (expected_on(1, diary), expected_on(3, diary)) == (4, 4)
+    assert diary.to_dict()["seen"] == {}
+
+
+def test_a_booking_in_the_margin_is_refused_as_such():
+    def with_margin(minutes):
+        table = holding(WEEK, AN_HOUR, (1, 150, 210)).to_frame().assign(margin_minutes=minutes)
+        return Diary(WEEK, booked=table, waitlist=[AN_HOUR])
+
+    assert times(with_margin(30)) == {("a", 1, 150)}
+    with pytest.raises(InputError, match="of a run into the margin of 35 minutes"):
+        with_margin(35)
+
+
+def test_a_booking_that_is_valid_only_between_two_slots_is_refused():
+    # Finishing is booked from 11:54. In whole slots it would be from 11:50, in Ann's break.
+    roster = [
+        Shift(nurse="Ann", break_start="11:50", break_end="11:54", skills="port"),
+        Shift(nurse="Bob"),
+    ]
+    with pytest.raises(InputError, match="of a do not fit the unit's slots"):
+        holding(unit_with(roster=roster), lasting("a", 60, skills="port"), (1, 175, 239))
