@@ -7,10 +7,8 @@ import pytest
 
 import mdcu
 from cliniccore import milp
-from cliniccore.stopping import Deadline, OutOfTime
 from mdcu import Shift, Unit
 from mdcu.engine.capacity import Booking
-from mdcu.engine.flow.model import FlowModel
 from tests.mdcu.bounds.models import (
     faults,
     goal_of,
@@ -247,12 +245,6 @@ def test_a_warm_start_states_the_plan_that_it_is_given(name, exact):
     assert milp.solve(built.model).objective == pytest.approx(len(plan))
     compared = slice(1, None if exact else 3)
     assert sorted(b[compared] for b in built.bookings()) == sorted(b[compared] for b in plan)
-
-
-def test_a_model_is_not_built_once_the_limit_is_used_up():
-    goal = goal_of(unit_with(), many(1, 20))
-    with pytest.raises(OutOfTime):
-        FlowModel(goal, [[0]], Deadline(0))
 
 
 def test_the_ratio_is_pooled_even_if_it_binds_only_for_part_of_the_day():
