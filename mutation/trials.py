@@ -10,11 +10,8 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from importlib.machinery import ModuleSpec, SourceFileLoader
-from importlib.util import spec_from_file_location
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import CodeType
 
 import coverage
 import pytest
@@ -148,30 +145,12 @@ class _TestChooser:
         items[:] = [by_name[test] for test in self.tests if test in by_name]
 
 
-class _MutantImporter(SourceFileLoader):
-    """Imports a mutant in place of its file. The file is unchanged, so nothing is recompiled."""
-
-    def __init__(self, root: Path, mutant: Mutant) -> None:
-        name = mutant.path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-        super().__init__(name, str(root / mutant.path))
-        self.source = mutant.source
-
-    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return spec_from_file_location(name, self.path, loader=self) if name == self.name else None
-
-    def get_code(self, fullname: str) -> CodeType:
-        return compile(self.source, self.path, "exec", dont_inherit=True)
-
-
 def _try_mutant(root: Path, mutant: Mutant, tests: list[str], seconds: int) -> None:
     _enter(root, root / "log")
     resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
-    if mutant.statement_lines:
-        sys.meta_path.insert(0, _MutantImporter(root, mutant))
-    else:
-        (root / mutant.path).write_text(mutant.source, "utf-8")
+    (root / mutant.path).write_text(mutant.source, "utf-8")
     files = dict.fromkeys(test.partition("::")[0] for test in tests)
     sys.exit(int(pytest.main([*_PYTEST, *files], plugins=[_TestChooser(tests)])))
