@@ -33,12 +33,16 @@ def searches(folder: Path) -> dict[str, Search]:
     def clinic(name: str) -> clinicopt.Clinic:
         return clinicopt.read_clinic(*example(name, "clinic.toml"))
 
-    unit, history = example("referral-quarter", "unit.toml", "earlier.csv")
+    unit, earlier = example("referral-quarter", "unit.toml", "earlier.csv")
+    history = mdcu.read_history(earlier)
     session = apptrules.read_clinic(*example("outpatient-clinic", "clinic.toml"))
     hospital = consultseq.read_hospital(*example("general-hospital", "clinic.toml"))
     medium, large = mdcu.generate("medium", seed=1), mdcu.generate("large", seed=1)
-    # Scoring comes after the limit, so it is kept small.
-    outpatient = {"sessions": 200, "threads": 1}
+
+    def outpatient(question: Search, problem: object, **options: object) -> Search:
+        """Scoring comes after the limit, so it is kept small."""
+        return partial(question, problem, sessions=200, threads=1, **options)
+
     return {
         "mdcu.solve, plain": partial(mdcu.solve, *infusions("infusion-unit")),
         "mdcu.solve, roster": partial(mdcu.solve, *infusions("rostered-unit")),
@@ -48,20 +52,18 @@ def searches(folder: Path) -> dict[str, Search]:
         "mdcu.solve, type-milp": partial(mdcu.solve, *medium, method="type-milp"),
         "mdcu.what_if": partial(mdcu.what_if, *infusions("rostered-unit")),
         "mdcu.week_template": partial(mdcu.week_template, mdcu.read_unit(unit), history, runs=2),
-        "apptrules.optimise": partial(apptrules.optimise, session, **outpatient),
-        "apptrules.evolve": partial(apptrules.evolve, session, **outpatient),
-        "apptrules.evolve, gpdr": partial(apptrules.evolve, session, method="gpdr", **outpatient),
-        "consultseq.evolve, hospital": partial(
-            consultseq.evolve, hospital, training_sessions=1000, **outpatient
+        "apptrules.optimise": outpatient(apptrules.optimise, session),
+        "apptrules.evolve": outpatient(apptrules.evolve, session),
+        "apptrules.evolve, gpdr": outpatient(apptrules.evolve, session, method="gpdr"),
+        "consultseq.evolve, hospital": outpatient(
+            consultseq.evolve, hospital, training_sessions=1000
         ),
-        "consultseq.evolve, clinic": partial(
-            consultseq.evolve, clinic("eye-clinic"), station="physician", **outpatient
+        "consultseq.evolve, clinic": outpatient(
+            consultseq.evolve, clinic("eye-clinic"), station="physician"
         ),
-        "mopass.search": partial(mopass.search, clinic("breast-clinic"), **outpatient),
-        "mopass.search, mopso": partial(
-            mopass.search, clinic("breast-clinic"), method="mopso", **outpatient
-        ),
-        "mopass.improve": partial(mopass.improve, clinic("eye-clinic"), **outpatient),
+        "mopass.search": outpatient(mopass.search, clinic("breast-clinic")),
+        "mopass.search, mopso": outpatient(mopass.search, clinic("breast-clinic"), method="mopso"),
+        "mopass.improve": outpatient(mopass.improve, clinic("eye-clinic")),
     }
 
 
