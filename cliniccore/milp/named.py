@@ -23,6 +23,7 @@ from cliniccore.milp.objectives import minimising
 from cliniccore.milp.outcome import Outcome, Request, Status
 from cliniccore.milp.suffixes import wanted_suffixes
 from cliniccore.stopping import Deadline
+from cliniccore.streams import standard_streams
 
 # Each family's names for the absolute and the relative gap.
 _GAP_OPTIONS = {
@@ -35,6 +36,7 @@ _GAP_OPTIONS = {
 _WITHOUT_SOS = ("highs", "glpk")
 
 
+@standard_streams()  # Pyomo flushes them round every solve
 def solve_by_name(
     name: str, model: pyo.ConcreteModel, request: Request, deadline: Deadline
 ) -> Outcome:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any, Protocol
 
 from cliniccore.errors import InputError
+from cliniccore.streams import standard_streams
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _CONNECT_SECONDS = 10
@@ -44,6 +46,13 @@ def _end_with_parent(lifeline: Connection) -> None:
     os._exit(1)
 
 
+def _environment() -> dict[str, str]:
+    """Return the variables to add to a local worker's environment."""
+    if sys.__stderr__ is None:  # loky would turn on a fault handler, which needs that stream
+        return _ONE_THREAD | {"PYTHONFAULTHANDLER": ""}
+    return _ONE_THREAD
+
+
 class _Local:
     """Each process is a pool of its own, so that one which dies takes only its own run with it.
 
@@ -68,7 +77,7 @@ class _Local:
                 except loky.BrokenProcessPool:
                     del self._last[pool]
         pool = loky.ProcessPoolExecutor(
-            1, initializer=_prepare, initargs=(self._lifeline,), env=_ONE_THREAD
+            1, initializer=_prepare, initargs=(self._lifeline,), env=_environment()
         )
         future = self._last[pool] = pool.submit(work, *arguments)
         return future
@@ -125,8 +134,9 @@ def _called(call: _Call) -> Any:
 
 @contextmanager
 def started(count: int, scheduler: str | None) -> Iterator[Workers]:
-    workers = _Cluster(scheduler) if scheduler else _Local(count)
-    try:
-        yield workers
-    finally:
-        workers.close()
+    with standard_streams():  # loky flushes both whenever it starts a process
+        workers = _Cluster(scheduler) if scheduler else _Local(count)
+        try:
+            yield workers
+        finally:
+            workers.close()

@@ -302,6 +302,20 @@ def test_the_notice_says_whether_the_work_is_kept(sample, tmp_path, monkeypatch,
     assert ("Later runs reuse it" if writable else "cannot be saved") in sys.stderr.getvalue()
 
 
+@pytest.mark.parametrize("in_notebook", [False, True])
+def test_compiling_needs_no_standard_error(sample, monkeypatch, in_notebook):
+    monkeypatch.setattr(sys, "stderr", None)
+    monkeypatch.setattr(progress, "_told", False)
+    monkeypatch.setattr(progress, "in_notebook", lambda: in_notebook)
+    assert sample.ask() == (21, "compiled")
+
+
+def test_a_field_that_python_could_not_read_is_refused():
+    assert np.ones(1, jit.record_type([("minutes", "f8")]))[0].minutes == 1
+    with pytest.raises(ValueError, match="cannot be called mean"):
+        jit.record_type([("mean", "f8")])
+
+
 def test_numba_cache_dir_is_respected(sample, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "chosen"))
     assert [sample.ask(), sample.ask()] == [(21, "compiled"), (21, "loaded")]
