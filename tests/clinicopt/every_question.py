@@ -5,6 +5,8 @@ Each function yields names and results. Searches stop by effort, so the answers 
 
 import datetime as dt
 import json
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from unittest import mock
 
 import numpy as np
@@ -25,7 +27,7 @@ from mdcu.engine.search.board import Board
 from mopass.engine.simulation import Sample
 
 FEW = apptrules.EvolutionSettings(population=6, generations=2)
-EFFORT = 0.005
+EFFORT = 0.002
 SHOWN = {"progress": True}
 BRIEF = {"effort": EFFORT, **SHOWN}
 
@@ -162,22 +164,40 @@ def logs():
 GROUPS = (infusions, appointments, calls, templates, whole_clinics, logs)
 
 
-def few_training_days():
-    """mopass trains on thousands of days, which would take minutes in plain Python."""
+# Sizes that no argument sets, and that would take minutes in plain Python.
+SMALLER = {
+    "apptrules.methods.bowls._BOWL_SESSIONS": 64,
+    "apptrules.methods.times.search._SESSIONS": 64,
+    "apptrules.methods.times.search._SLOW_SESSIONS": 64,
+    "cliniccore.learning.replaying._REPEATS": 20,
+    "consultseq.methods.breeding._FINGERPRINT_SESSIONS": 4,
+    "mdcu.questions.buffers._TRAINING_DAYS": 100,
+}
+
+
+@contextmanager
+def less_training():
     draw = Sample.__init__
-    return mock.patch.object(
-        Sample,
-        "__init__",
-        lambda self, model, most, days, *rest: draw(self, model, most, 10, *rest),
-    )
+
+    def draw_ten_days(self, model, most, days, *rest):
+        draw(self, model, most, 10, *rest)
+
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch.object(Sample, "__init__", draw_ten_days))
+        for name, size in SMALLER.items():
+            module, constant = name.rsplit(".", 1)
+            stack.enter_context(mock.patch.object(import_module(module), constant, size))
+        yield
 
 
 def as_data(result):
+    if isinstance(result, pd.DataFrame):
+        return json.loads(result.to_json())
     text = result.to_json() if isinstance(result, Result) else json.dumps(result, default=str)
     return json.loads(text)
 
 
 def answers(group):
     """Return a group's answers by name, as they would be read back from JSON."""
-    with few_training_days():
+    with less_training():
         return {name: as_data(result) for name, result in group()}

@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from cliniccore import jit
+from cliniccore.jit_fingerprint import describe_type
 from tests.clinicopt import every_question
 
 ROOT = Path(__file__).parents[2]
@@ -29,6 +31,7 @@ with open("answers.json", "w") as file:
 """
 TINY_CLINIC = """opens = "08:00"
 closes = "09:00"
+physicians = 1
 [[types]]
 name = "any"
 walk_ins_per_hour = 4
@@ -88,7 +91,12 @@ def leaves(value, path=""):
 @pytest.mark.parametrize("group", every_question.GROUPS)
 def test_plain_python_gives_the_figures_of_compiled_code(uncompiled, group):
     plain, compiled = uncompiled[group.__name__], every_question.answers(group)
-    assert leaves(plain) == pytest.approx(leaves(compiled), rel=1e-9)
+    assert leaves(plain) == {
+        path: pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
+        for path, value in leaves(compiled).items()
+    }
+    # This raises for an argument that would keep one of these kernels out of the cache.
+    assert all(describe_type(types) for kernel in jit._KERNELS for types in kernel.signatures)
 
 
 def test_commands_and_studies_need_no_streams(tmp_path):
