@@ -52,7 +52,6 @@ def infusions():
     yield "solve auto", mdcu.solve(unit, too_many, **BRIEF)
     yield "earliest", mdcu.solve(unit, patients, objective="earliest", **BRIEF)
     yield "level", mdcu.solve(unit, patients, balance=["workload"], **BRIEF)
-    yield "named solver", mdcu.solve(plain, patients, method="patient-milp", solver="appsi_highs")
     yield "genetic", mdcu.solve(plain, too_many[:20], method="genetic", **BRIEF)
     yield "milp", mdcu.solve(plain, patients, method="patient-milp", progress=True)
     yield (

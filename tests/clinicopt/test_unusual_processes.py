@@ -57,6 +57,7 @@ assert codes == [0, 2, 2, 0, 0], codes
 unit = mdcu.Unit(nurses=1, beds=1, days=1, opens="08:00", closes="09:00")
 problems = {"one": (unit, [mdcu.Patient("a", 30)])}
 clinicopt.run_study(problems, ["fifo"], 1, "study", workers=1, progress=True).to_csv("study.csv")
+assert mdcu.solve(*problems["one"], method="patient-milp", solver="appsi_highs").scheduled == 1
 assert sys.stdout is None and sys.stderr is None
 """
 
