@@ -379,7 +379,7 @@ def test_code_from_two_processes_does_not_clash_by_name(sample):
     assert sample.run(start + "print(add_one(10))") == "11"
     assert sample.run(start + "print(add_two(10))") == "12"
     both = "print(add_one(10), add_two(10), len(add_two.stats.cache_hits), "
-    both += "compiled(lambda: (add_one(10), add_two(10)))())"
+    both += "compiled(lambda x: (add_one(x), add_two(x)))(10))"
     assert sample.run(start + both) == "11 12 1 (11, 12)"
 
 
