@@ -6,14 +6,16 @@
 import importlib
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 
 import apptrules
 import clinicopt
 import consultseq
 import mopass
-from cliniccore import InputError
+from cliniccore import InputError, milp
 from cliniccore.tables import read_table
 from clinicopt import published
 
@@ -43,6 +45,17 @@ def test_the_command_line_proves_a_plan_with_highs_and_writes_its_files(cli):
     assert sorted(pd.read_excel("plan.xlsx")["patient"]) == ["a", "b"]
     assert "data:image/svg+xml" in Path("plan.html").read_text("utf-8")
     assert cli("mdcu", "check", *files, "plan.xlsx").code == 0
+
+
+def test_highs_proves_a_bound_by_the_interior_point_method():
+    """The method auto relies on it, and HiGHS before 1.16 does not call this answer optimal."""
+    generator, model = np.random.default_rng(0), pyo.ConcreteModel()
+    model.x, model.rows = pyo.Var(range(200), bounds=(0, 1)), pyo.ConstraintList()
+    for columns in generator.integers(200, size=(400, 5)).tolist():
+        model.rows.add(sum(int(generator.integers(1, 9)) * model.x[j] for j in columns) <= 9)
+    model.total = pyo.Objective(expr=sum(model.x.values()), sense=pyo.maximize)
+    by_simplex = milp.solve(model).objective
+    assert milp.solve(model, interior=True).bound == pytest.approx(by_simplex)
 
 
 def test_the_command_line_explains_itself(cli):
