@@ -120,6 +120,14 @@ def test_a_date_comes_before_its_weekday(tmp_path, day, duty):
     assert duties(rostered(tmp_path, text, {"day": day}, physicians=["A"])) == [[duty]]
 
 
+def test_the_date_that_is_asked_for_gives_a_grid_its_year(tmp_path):
+    text = GRID.replace(" 2027", "")
+    clinic = rostered(
+        tmp_path, text, {"day": "2031-03-02", "codes": CODES}, physicians=["Dr A", "Dr B"]
+    )
+    assert duties(clinic) == [[], [(120, 240)]]
+
+
 def test_a_roster_of_one_day_needs_no_choice_and_rows_with_no_day_hold_on_any(tmp_path):
     text = "name,day,start,end\nA,Tuesday,09:00,10:00\nB,,08:00,09:00\n"
     assert duties(rostered(tmp_path, text, physicians=["A", "B"])) == [[(60, 120)], [(0, 60)]]

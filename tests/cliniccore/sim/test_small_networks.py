@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from cliniccore import InfeasibleError, InputError, sim
+from cliniccore.effort import WorkClock, keeping_time_by
 from cliniccore.sim import Appointment, Desk, Kind, Network, Station, Step
 from cliniccore.sim.distributions import fixed
 from tests.cliniccore.sim.networks import draws_for, exponential, rule, run
@@ -216,3 +217,25 @@ def test_colleagues_who_can_never_swap_patients_take_the_quick_path(leaves, kind
     stations = [Station("A", leaves=leaves), Station("B")]
     model = sim.Simulator(Network(stations, kinds, {"any": ["A", "B"]}, cover=cover)).model
     assert model.policies["plain"].all() == quick
+
+
+def test_the_work_that_drawing_and_simulating_count_for():
+    """An effort gives the same answer in every release only while these stay as they are."""
+
+    def microseconds(work):
+        with keeping_time_by(clock := WorkClock()):
+            work()
+        return clock.nanoseconds / 1000
+
+    kind = Kind("all", [Step("first", "A", 1), Step("second", "B", 1)])
+    stations = [Station("A", rule=rule("0 - joined")), Station("B")]
+    network = Network(stations, [kind], desk=Desk("B", [0], rule("kind")))
+    booked = [Appointment(0)] * 10
+    simulator, draws = sim.Simulator(network), draws_for(network, booked, sessions=100)
+    # 1,000 patients each have 3 numbers, and take 2 steps under rules of 4 nodes in all.
+    found = [
+        microseconds(lambda: draws_for(network, booked, sessions=100)),
+        microseconds(lambda: sim.Simulator(network)),
+        microseconds(lambda: simulator.run(booked, draws)),
+    ]
+    assert found == pytest.approx([3000 * 0.01, 300, 100 + 2000 * (0.03 + 4 * 0.003)], abs=0.002)

@@ -84,6 +84,12 @@ def test_a_stay_from_only_twenty_days(usual, estimate, truth):
     assert_covers_cautiously([estimate(tally, ("stay",)) for tally in tallies], truth)
 
 
+def test_a_ratio_whose_daily_total_varies_mostly_with_the_number_who_come():
+    steady = VISIT | {"duration": {"distribution": "uniform", "low": 6, "high": 10}}
+    found = measured(CLINIC.replace(types=clinic_of(steady).types), APART, len(SEEDS) * 50)
+    assert_covers([tally.mean(("stay",)) for tally in runs_of(found, found, ("stay",), 50)], 8)
+
+
 def test_rare_shares():
     """In a run, about five days go over, four more with a later booking, and five give up."""
     clinic, sessions = CLINIC.replace(closes="09:00"), len(SEEDS) * DAYS

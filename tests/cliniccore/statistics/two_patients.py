@@ -1,8 +1,7 @@
 """A session whose figures are known exactly.
 
 One doctor has two patients, booked at 0 and ``gap`` minutes later. Each comes with the chance
-`COMES`, and takes an exponential time with the mean `MEAN`. So the number seen varies, and an
-interval for a mean wait or stay is wrong unless it allows for that.
+`COMES`, and takes an exponential time with the mean `MEAN`.
 """
 
 import math
