@@ -4,6 +4,7 @@ import pytest
 
 import apptrules
 import consultseq
+import mopass
 from cliniccore.clinic import Slot
 from cliniccore.statistics import Estimate
 from tests.cliniccore.clinic.clinics import clinic_of, exponential, step
@@ -118,3 +119,20 @@ def test_a_calling_rule_at_a_station(at_a_station):
 
 def test_the_rare_risk_of_a_calling_rule(at_a_station):
     assert_covers_cautiously([one.overtime_risk for one in at_a_station], exact.overtime_risk(60))
+
+
+def test_a_risk_that_was_never_seen_has_a_margin_of_about_four_days():
+    session = apptrules.Clinic(patients=2, session_minutes=600, service=exact.SERVICE)
+    rules = [apptrules.compare(session, {"a": [0, 0], "b": [0, 10]}, sessions=100)]
+    [first], [second] = named(rules, "a"), named(rules, "b")
+    clinic = clinic_of(template=[Slot(0, "a", 1)])
+    [rule, *_] = consultseq.compare(clinic, ["AP"], station="physician", sessions=100).rules
+    margins = [
+        first.half_widths["overtime_risk"],
+        second.savings["overtime_risk"].half_width,
+        rule.overtime_risk.half_width,
+        rule.gave_up_share.half_width,
+        mopass.evaluate(clinic, sessions=100).overtime_risk_half_width,
+    ]
+    assert margins == pytest.approx([3.84 / 100] * 5)
+    assert first.savings["overtime_risk"] == Estimate(0, 0)  # it is compared with itself
