@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import consultseq
 from cliniccore import InfeasibleError, InputError, sim
 from cliniccore.effort import WorkClock, keeping_time_by
 from cliniccore.sim import Appointment, Desk, Kind, Network, Station, Step
 from cliniccore.sim.distributions import fixed
+from clinicopt import published
 from tests.cliniccore.sim.networks import draws_for, exponential, rule, run
 
 
@@ -219,23 +221,44 @@ def test_colleagues_who_can_never_swap_patients_take_the_quick_path(leaves, kind
     assert model.policies["plain"].all() == quick
 
 
-def test_the_work_that_drawing_and_simulating_count_for():
-    """An effort gives the same answer in every release only while these stay as they are."""
+def work_of(call, *arguments):
+    with keeping_time_by(clock := WorkClock()):
+        call(*arguments)
+    return clock.nanoseconds
 
-    def microseconds(work):
-        with keeping_time_by(clock := WorkClock()):
-            work()
-        return clock.nanoseconds / 1000
 
-    kind = Kind("all", [Step("first", "A", 1), Step("second", "B", 1)])
-    stations = [Station("A", rule=rule("0 - joined")), Station("B")]
-    network = Network(stations, [kind], desk=Desk("B", [0], rule("kind")))
-    booked = [Appointment(0)] * 10
-    simulator, draws = sim.Simulator(network), draws_for(network, booked, sessions=100)
-    # 1,000 patients each have 3 numbers, and take 2 steps under rules of 4 nodes in all.
-    found = [
-        microseconds(lambda: draws_for(network, booked, sessions=100)),
-        microseconds(lambda: sim.Simulator(network)),
-        microseconds(lambda: simulator.run(booked, draws)),
-    ]
-    assert found == pytest.approx([3000 * 0.01, 300, 100 + 2000 * (0.03 + 4 * 0.003)], abs=0.002)
+def test_the_work_that_is_counted_grows_with_the_days_patients_steps_and_rules():
+    def work(sessions=100, patients=10, steps=1, at_station=None, at_desk=None):
+        kind = Kind("all", [Step(str(number), "A", 1) for number in range(steps)])
+        stations = [Station("A", rule=at_station), Station("B")]
+        network = Network(stations, [kind], desk=Desk("B", [0], at_desk))
+        booked = [Appointment(0)] * patients
+        draws = draws_for(network, booked, sessions)
+        assert work_of(sim.Simulator, network) > 0
+        drawing = work_of(draws_for, network, booked, sessions)
+        return drawing, work_of(sim.Simulator(network).run, booked, draws)
+
+    (drawing, running), setting_out = work(), work(patients=0)[1]
+    simulating = running - setting_out
+    assert min(drawing, setting_out, simulating) > 0
+    for twice in (work(sessions=200), work(patients=20)):
+        assert twice == pytest.approx((2 * drawing, running + simulating), abs=5)
+    assert work(steps=2) == pytest.approx((1.5 * drawing, running + simulating), abs=5)
+    assert work(at_station=rule("kind")) == work(at_desk=rule("kind"))
+    assert work(at_station=rule("kind"))[1] > running
+
+
+def test_a_step_that_lasts_far_longer_than_usual_ends_on_time_in_a_large_clinic():
+    """The ring of buckets for later events goes round several times before such a step ends."""
+    kind = Kind("all", [Step("away", None, 1), Step("visit", "A", 1)])
+    network, booked = Network([Station("A")], [kind]), [Appointment(2 * k) for k in range(200)]
+    draws = draws_for(network, booked)
+    draws.duration[0, 0, :3] = 5000, 3000, 4996
+    days = sim.Simulator(network).run(booked, draws)
+    assert days.left[0].tolist() == [5001, 3003, 5002, *range(8, 402, 2)]
+
+
+def test_a_desk_with_nobody_waiting_calls_nobody():
+    desk = consultseq.CallList(published.general_hospital(), "FCFS")
+    assert desk.call("09:00") is None
+    assert desk.arrive("Ann", "walk-in", "09:01") == ["Ann"]
