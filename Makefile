@@ -1,19 +1,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The two workers fill two cores, so idle threads of linear algebra would only get in their way.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -rs
 COUNT ?= 200
 SEED ?= 0
 
-.PHONY: demo test test-manual mutate lint docs
+.PHONY: demo test test-slow mutate lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/clinicopt demo demo-output
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2 -rs -m "not runs_manual"
+	$(PYTEST) -m "not slow"
 
-test-manual: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2 -rs -m runs_manual
+test-slow: $(VENV)/.installed-dev
+	$(PYTEST) --dist loadgroup -m slow
 
 mutate: $(VENV)/.installed-dev
 	$(BIN)/python -m mutation --count $(COUNT) --seed $(SEED) --jobs 2

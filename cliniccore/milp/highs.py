@@ -113,7 +113,7 @@ def solve_with_highs(model: pyo.ConcreteModel, request: Request, deadline: Deadl
     if highs.passModel(matrix.to_highs(integer)) == highspy.HighsStatus.kError:
         raise InputError("HiGHS rejected the model. Look for infinite or huge coefficients.")
     if request.interior and any(integer):
-        highs.setOptionValue("mip_lp_solver", "ipm")  # an older HiGHS goes without
+        highs.setOptionValue("mip_lp_solver", "ipm")
     elif request.interior:
         highs.setOptionValue("solver", "ipm")
         highs.setOptionValue("run_crossover", "choose")

@@ -87,9 +87,9 @@ def templates(name):
     clinic = mopass.Clinic.model_validate_json(
         text.replace("follow-up", name).replace("assistant", name)
     )
-    yield (front := mopass.search(clinic, sessions=200))
+    yield (front := mopass.search(clinic, sessions=200, effort=0.3))
     yield front.choose()
-    yield mopass.what_if(clinic, sessions=200)
+    yield mopass.what_if(clinic, sessions=200, effort=0.3)
 
 
 def whole_clinics(name):

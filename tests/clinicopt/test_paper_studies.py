@@ -35,6 +35,7 @@ def tiny(name, **changes):
     return findings.tables()
 
 
+@pytest.mark.slow
 def test_mdcu_from_the_command_line(cli, monkeypatch):
     module = import_module("clinicopt.studies.papers.mdcu_study")
     monkeypatch.setattr(module, "QUICK", module.Size(3, 0.05, 0.05, 2))
@@ -54,6 +55,7 @@ def test_mdcu_from_the_command_line(cli, monkeypatch):
     assert [row["penalty"] for row in tables["Fairness, by MILP"]] == [0, 1, 5, 1000]
 
 
+@pytest.mark.slow
 def test_apptrules():
     tables = tiny("apptrules", clinics=(0,), seeds=2, settings=FEW, training_sessions=50)
     assert tables["Manual rules"]["difference_share"].abs().max() < 0.02
@@ -89,6 +91,7 @@ def test_each_clinic_gets_its_own_verdicts():
     assert nodes["gpdr_is"].tolist() == ["worse", "better"]
 
 
+@pytest.mark.slow
 def test_consultseq(monkeypatch):
     table = clinicopt.published.table("consultseq_table5")
     monkeypatch.setattr(clinicopt.published, "table", lambda _: table[table["case"] == "I"])
@@ -105,6 +108,7 @@ def test_consultseq(monkeypatch):
     assert abs(rise["rise"]["FCFS"]) < 0.3
 
 
+@pytest.mark.slow
 def test_mopass(monkeypatch):
     whole = clinicopt.published.breast_clinic
     monkeypatch.setattr(

@@ -12,6 +12,8 @@ from cliniccore import sim
 from clinicopt import published
 from tests.clinicopt.every_result import MAKERS
 
+pytestmark = pytest.mark.slow
+
 # It would end a script, an attribute and an element, and is a template's and maths' markup too.
 NAME = "</script>'><img src=x onerror=alert(1)>{{1}}$^$\u60a3"
 QUOTED = NAME + '"&amp;'
@@ -119,7 +121,7 @@ def test_without_scripts_and_in_print_every_day_is_there(plan, opened, scripts, 
 
 
 def test_a_point_on_the_front_opens_its_template(opened):
-    front = mopass.search(published.breast_clinic().replace(closes="10:00"), sessions=200)
+    front = mopass.search(published.breast_clinic().replace(closes="10:00"), sessions=200, effort=1)
     advised, fewest = front.choose().patients, front.front[0].patients
     marks = ".choice .bar[title], .choice .bar[data-tip]"
     page = opened(front)

@@ -91,8 +91,10 @@ def test_other_settings_are_refused_and_more_seeds_are_not(tmp_path):
 
 
 SCRIPT = """
-import os, time
+import os, signal, time
 import clinicopt
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 
 def run(problem, method, seed):
     with open("log", "a") as file:
@@ -122,6 +124,7 @@ def test_a_killed_study_resumes_without_redoing_or_losing_a_run(tmp_path, how):
 
 
 @POSIX
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_although_a_worker_is_killed(toy, tmp_path):
     from concurrent.futures import ThreadPoolExecutor
 
@@ -129,7 +132,11 @@ def test_a_dask_cluster_gives_the_same_although_a_worker_is_killed(toy, tmp_path
 
     log, gate = tmp_path / "log", tmp_path / "gate"
     grid = ({"a": 1}, {"raises": {"log": str(log), "gate": str(gate)}}, 8)
-    real = ({k: mdcu.generate("small", seed=k) for k in range(2)}, ["fifo", "auto"], 1)
+    real = (
+        {k: mdcu.generate("small", seed=k) for k in range(2)},
+        {"fifo": {}, "genetic": {"effort": 0.1}},
+        1,
+    )
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,

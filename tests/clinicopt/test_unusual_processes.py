@@ -88,6 +88,7 @@ def leaves(value, path=""):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("uncompiled")
 @pytest.mark.parametrize("group", every_question.GROUPS)
 def test_plain_python_gives_the_figures_of_compiled_code(uncompiled, group):

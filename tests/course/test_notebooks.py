@@ -22,7 +22,7 @@ def run(path):
     return [output.get("data", {}) for output in outputs]
 
 
-@pytest.mark.runs_manual
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS)
 @pytest.mark.parametrize(("edition", "state"), [(".", "not answered yet"), ("solutions", "right")])
 def test_a_lesson_runs_and_its_exercises_are_checked(lesson, edition, state, tmp_path, monkeypatch):

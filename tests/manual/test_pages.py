@@ -25,7 +25,7 @@ def paired(page, shown):
     return list(zip(blocks_in(page.read_text("utf-8")), shown, strict=True))
 
 
-@pytest.mark.runs_manual
+@pytest.mark.slow
 @pytest.mark.xdist_group("manual")  # with the build, which reuses these runs
 @each_page
 def test_code_runs_and_prints_what_is_stored(page):
@@ -34,7 +34,7 @@ def test_code_runs_and_prints_what_is_stored(page):
             assert shown["text"] == block.stored
 
 
-@pytest.mark.runs_manual
+@pytest.mark.slow
 @pytest.mark.xdist_group("manual")
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
 def test_a_tutorial_shows_its_files_and_charts_and_its_shell_version_agrees(page):
@@ -49,7 +49,7 @@ def test_a_tutorial_shows_its_files_and_charts_and_its_shell_version_agrees(page
         assert answer in in_python
 
 
-@pytest.mark.runs_manual
+@pytest.mark.slow
 def test_tutorials_run_in_one_folder_after_their_files_are_edited(tmp_path):
     """Each finds the others' files there, and the output of its own earlier run."""
     edited = []
@@ -66,7 +66,7 @@ def test_tutorials_run_in_one_folder_after_their_files_are_edited(tmp_path):
     assert [path for path, text in edited if path.read_text() != text] == []
 
 
-@pytest.mark.runs_manual
+@pytest.mark.slow
 def test_the_demo_books_what_the_readme_says(cli):
     [example] = blocks_in((ROOT / "README.md").read_text("utf-8"))
     assert f"infusion-unit: {example.stored}" in cli("demo").out
@@ -131,7 +131,7 @@ def test_every_abbreviation_is_in_the_glossary(page):
     assert {word for word in used if not re.fullmatch("[IVX]+", word)} <= set(everyday)
 
 
-@pytest.mark.runs_manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "examples").rglob("[!_]*.py")), ids=lambda script: script.stem
 )

@@ -8,7 +8,7 @@ import pytest
 
 from manual.running import ROOT
 
-pytestmark = [pytest.mark.runs_manual, pytest.mark.xdist_group("manual")]
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("manual")]
 
 
 @pytest.fixture(scope="module")

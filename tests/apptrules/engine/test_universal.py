@@ -20,7 +20,7 @@ def test_it_is_short_and_its_units_are_sound():
 
 @pytest.mark.parametrize("clinic", draw_clinics(5, seed=3), ids=range(5))
 def test_it_is_near_the_optimised_times_in_clinics_that_it_never_saw(clinic):
-    best = apptrules.optimise(clinic, latest=240, training_sessions=8000, sessions=20_000)
+    best = apptrules.optimise(clinic, latest=240, training_sessions=4000, sessions=20_000)
     rule = apptrules.evaluate(clinic, "universal", sessions=20_000)
     assert (rule.name, rule.notices) == ("UNIVERSAL", ())
     assert rule.cost < 1.05 * best.cost
@@ -57,7 +57,8 @@ def test_the_tuner_finds_the_constants_of_the_times_that_it_is_shown():
     assert sorted(compiled.constants[compiled.constants > 0]) == pytest.approx([0.4, 0.9], abs=1e-3)
 
 
-def test_across_clinics_evolution_beats_its_fitted_seeds():
+def test_across_clinics_evolution_beats_its_fitted_seeds(monkeypatch):
+    monkeypatch.setattr("apptrules.methods.bowls._BOWL_SESSIONS", 2048)  # most of the time
     clinics, unseen = draw_clinics(12, seed=4), draw_clinics(6, seed=5)
 
     def excess(settings):

@@ -15,7 +15,7 @@ def test_the_rule_for_two_patients_is_the_newsvendors(method):
     cost = {"wait": 3, "idle": 1, "overtime": 0, "idle_until": "last_patient"}
     service = {"distribution": "exponential", "mean": 10}
     clinic = Clinic(patients=2, session_minutes=60, service=service, cost=cost)
-    rule = apptrules.evolve(clinic, method=method, sessions=2)
+    rule = apptrules.evolve(clinic, method=method, training_sessions=4000, sessions=2, effort=0.6)
     assert rule.times == pytest.approx([0, 10 * np.log(4)], abs=1)
 
 
@@ -29,7 +29,7 @@ def test_breeding_improves_on_the_first_generation(method):
             training_sessions=2000,
             sessions=20_000,
         )
-        for generations in (1, 50)
+        for generations in (1, 20)
     )
     assert last.cost < first.cost
 

@@ -1,30 +1,31 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
 import consultseq
 from tests.consultseq.hospitals import HOSPITAL, TABLE
 
+# With so many days, the margin of error is a small part of the half minute that is allowed.
+compare = partial(consultseq.compare, HOSPITAL, sessions=25_000)
+
 
 @pytest.mark.parametrize("display", [1, 3, 6])
 def test_table_5(display):
     # The fixed orders and FCFS do not depend on the weights, so one run serves all four cases.
-    waits = {r.name: r.waits for r in consultseq.compare(HOSPITAL, display=display).rules}
+    waits = {r.name: r.waits for r in compare(display=display).rules}
     for row in TABLE[TABLE.rule != "GP"].to_dict("records"):
         weights = (row["alpha"], row["beta"], row["gamma"])
         cost = np.dot(weights, [one.mean for one in waits[row["rule"]].values()])
         if row["rule"] == "EST":
-            cost = (
-                consultseq.compare(HOSPITAL, ["EST"], weights=weights, display=display)
-                .rules[0]
-                .cost
-            )
+            cost = compare(["EST"], weights=weights, display=display).rules[0].cost
         assert cost == pytest.approx(row[f"display_{display}"], abs=0.5), row
 
 
 @pytest.mark.parametrize("row", TABLE[TABLE.rule == "GP"].to_dict("records"))
 def test_the_papers_printed_rules(row):
     weights, rule = (row["alpha"], row["beta"], row["gamma"]), consultseq.PAPER_RULES[row["case"]]
-    assert consultseq.compare(HOSPITAL, [rule], weights=weights).rules[0].cost == pytest.approx(
+    assert compare([rule], weights=weights).rules[0].cost == pytest.approx(
         row["display_1"], abs=0.5
     )
 

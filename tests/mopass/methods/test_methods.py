@@ -79,5 +79,5 @@ def test_hedging_allows_the_mean_and_a_share_of_the_deviation():
 def test_annealing_improves_on_the_shapes_it_starts_from(monkeypatch):
     monkeypatch.setattr("mopass.methods.auto.one_size._DESCENT_STEPS", 0)
     [annealed] = mopass.search(CLINIC, patients=36, sessions=2000).front
-    monkeypatch.setattr("mopass.engine.quick_search.anneal", lambda quick, plan, *_: plan)
+    monkeypatch.setattr("mopass.engine.quick_search.anneal", lambda quick, plan, *_: (plan, 0))
     assert annealed.wait < mopass.search(CLINIC, patients=36, sessions=2000).front[0].wait - 0.1

@@ -41,7 +41,7 @@ def test_a_search_keeps_to_eligibility_and_the_grid_under_every_uncertainty():
     pause = {"resource": "assistant", "start": "09:00", "end": "09:20"}
     late = {"distribution": "normal", "mean": -3, "sd": 4}
     clinic = MORNING.replace(types=types, breaks=[pause], no_show=0.1, walk_ins=0.3, lateness=late)
-    most = mopass.search(clinic, grid=10, sessions=4000).front[-1]
+    most = mopass.search(clinic, grid=10, sessions=4000, effort=1).front[-1]
     assert most.patients >= 4
     assert all(
         s.time % 10 == 0 and (s.type == "follow-up" or s.physician == 3) for s in most.template
@@ -71,7 +71,7 @@ def test_choosing(front):
 
 
 def test_what_if_names_the_bottleneck():
-    result = mopass.what_if(MORNING, sessions=2000)
+    result = mopass.what_if(MORNING, sessions=2000, effort=3)
     assert result.options[0].bottleneck == "assistant"
     assert max(result.options, key=lambda option: option.patients).change == "one more assistant"
 
