@@ -33,6 +33,8 @@ def read_bytes(path: FilePath, limit_mb: int) -> bytes:
         remedy = "Check the path."
         if has_escape(str(path)):
             remedy = "A backslash in the path became a tab or the like. Write the path with /."
+        elif "\\" in str(path) and os.sep != "\\":
+            remedy = "Only Windows puts \\ between folders. Write the path with /."
         raise InputError(f"{path}: cannot be read ({error.strerror}). {remedy}") from None
     if len(data) > limit_mb * 2**20:
         raise InputError(f"{path}: larger than the limit of {limit_mb} MB. Split the file.")

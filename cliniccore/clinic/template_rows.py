@@ -33,7 +33,7 @@ def _say_something(cells: list[object]) -> bool:
 
 
 STATUSES = Statuses(
-    gone=rf"(\w+ )?(cancell?ed|removed|deleted|rescheduled|blocked)( .*)?|{WITHDRAWN}",
+    gone=rf"(?!not )(\w+ )?(cancell?ed|removed|deleted|rescheduled|blocked)( .*)?|{WITHDRAWN}",
     standing=f"{CURRENT}|{TOOK_PLACE}|{BOOKABLE}",
     gone_as_a_status=NOT_BOOKABLE,
 )

@@ -94,7 +94,7 @@ class UnknownStatuses(InputError):
 def spelling(value: object) -> str:
     """A value without its letter case, or the spaces and hyphens within it. ? and @ stay apart."""
     text = unicodedata.normalize("NFKC", as_text(value)).casefold().strip()
-    text = re.sub(r"^(\d+)(\.0+)?(e[+-]?0+)?$", r"\1", text)  # the code 5 may be saved as 5.00
+    text = re.sub(r"^0*(\d+)(\.0+)?(e[+-]?0+)?$", r"\1", text)  # the code 5 may be 05 or 5.00
     return re.sub(r"(?<=\w)[\s_\-,./']+(?=\w|$)", "", text)
 
 

@@ -20,8 +20,8 @@ WITHDRAWN = (
 )
 # These can mean something else under another heading, as in "Steroids: stopped".
 _WITHDRAWN_AS_A_STATUS = (
-    r"(\w+ )?(removed|cancell?ed|deleted|withdrawn|revoked|discontinued|suspended|on ?hold|stopped"
-    r"|inactive|retired|obsolete|archived|superseded|void(ed)?|rejected|declined)( .*)?"
+    r"(?!not )(\w+ )?(removed|cancell?ed|deleted|withdrawn|revoked|discontinued|suspended|on ?hold"
+    r"|stopped|inactive|retired|obsolete|archived|superseded|void(ed)?|rejected|declined)( .*)?"
 )
 # A row with one of these statuses is still to be planned.
 CURRENT = (
@@ -48,7 +48,9 @@ _STATUS_HEADING = re.compile(
     r"( (code|name|text|desc|description|display))?"
     r"|(appointment|booking|request|order|referral|slot|record) state|attended or did not attend"
 )
-_WITHDRAWN_HEADING = re.compile(rf"(is |was )?({WITHDRAWN}|inactive|blocked|deceased)( flag| yn)?")
+_WITHDRAWN_HEADING = re.compile(
+    rf"(is |was )?({WITHDRAWN}|inactive|blocked|deceased|do ?not ?perform)( flag| yn)?"
+)
 _ACTIVE_HEADING = re.compile(r"(is )?active( flag| yn)?")
 _YES = ("y", "yes", "true", "t", "1", "x")
 _NO = ("n", "no", "false", "f", "0")
@@ -62,11 +64,13 @@ class Statuses(NamedTuple):
 
     ``gone`` are asked about under any heading, and ``gone_as_a_status`` only in a column of
     statuses. If ``standing`` is given, every other value in such a column gets a notice.
+    ``ending`` matches the headings under which any entry, such as a date, ends a row.
     """
 
     gone: str | None = WITHDRAWN
     standing: str | None = None
     gone_as_a_status: str | None = None
+    ending: str | None = None
 
 
 class Marks(NamedTuple):
@@ -87,6 +91,8 @@ def marks_in(heading: str, cells: Iterable[object], statuses: Statuses) -> Marks
         patterns += _YES
     elif _ACTIVE_HEADING.fullmatch(title):
         patterns += _NO
+    elif statuses.ending and re.fullmatch(statuses.ending, title):
+        patterns.append(f"(?!({'|'.join((*_NO, *_BLANKS, 'n ?a', 'none'))})$).+")
     marks = Marks([], [])
     if not patterns:
         return marks

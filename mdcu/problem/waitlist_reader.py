@@ -83,9 +83,12 @@ _STATUSES = Statuses(
     gone=rf"(deceased|died)( \w+)?|{WITHDRAWN}",
     standing=CURRENT,
     gone_as_a_status="draft|completed?|finished|fulfilled|done|given|treated|discharged",
+    ending=r"(date (of )?|reason for )?(death|died|removal|removed)( date| on| reason)?",
 )
 # In a history or a mix, a visit that has been given still counts.
-PAST_STATUSES = _STATUSES._replace(standing=f"{CURRENT}|{TOOK_PLACE}", gone_as_a_status="draft")
+PAST_STATUSES = _STATUSES._replace(
+    standing=f"{CURRENT}|{TOOK_PLACE}", gone_as_a_status="draft", ending=None
+)
 _MOST_HOURS = 12  # a list whose lengths are all this small may be in hours
 _PERHAPS = {
     "requested": r"\b(referr(al|ed)|added|listed)\b.*date|date.*(referr|added|listed)",

@@ -1,6 +1,7 @@
 """Rows that no longer hold, rows that stand for several slots, and the statuses of logs."""
 
 import json
+import os
 import re
 import shlex
 from pathlib import Path
@@ -133,6 +134,12 @@ def test_every_reader_asks_and_takes_either_answer(kind, status):
         ("list", "Status", ["Waiting", "draft"], True),
         ("list", "Active", ["Y", "N"], True),
         ("list", "Status", ["Waiting", None], False),
+        ("list", "Date of Death", [None, "13/02/2027"], True),
+        ("list", "Removal reason", ["N/A", "moved away"], True),
+        ("list", "doNotPerform", [False, True], True),
+        ("list", "Removal date", [None, "NULL"], False),
+        ("list", "Status", ["Waiting", "Not cancelled"], False),
+        ("history", "Date of Death", [None, "13/02/2027"], False),
         ("list", "Performance status", [0, 2], False),
         ("list", "Consent", ["completed", "stopped"], False),
         ("history", "Status", ["completed", "noshow"], False),
@@ -268,3 +275,14 @@ def test_digits_are_not_taken_for_the_codes_of_the_nhs_without_a_sign():
     assert statuses("Attended", [1, 0]) == ["attended", "no-show"]
     with pytest.raises(InputError, match="not known"):
         statuses("status", [5, 3, 7, 0])
+
+
+def test_nhs_codes_may_have_a_leading_zero():
+    found = statuses("Attended or did not attend", ["05", "07", "00"])
+    assert found == ["attended", "no-show", "not yet happened"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="there the path is right")
+def test_a_windows_path_elsewhere_gets_its_own_advice():
+    with pytest.raises(InputError, match="Only Windows puts"):
+        times(settings=r"template = 'data\today.csv'")
