@@ -9,6 +9,8 @@ them with the real ones. Changing one changes the answers that a given effort le
 """
 
 import functools
+import inspect
+import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,6 +25,8 @@ Answer = TypeVar("Answer")
 
 NANOSECONDS_PER_SECOND = 10**9
 MOST_EFFORT = 10**9
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -63,10 +67,14 @@ def takes_effort(search: Callable[Arguments, Answer]) -> Callable[Arguments, Ans
     the same clock.
     """
 
+    usual_limit = inspect.signature(search).parameters["time_limit"].default
+
     @functools.wraps(search)
     def limited(*arguments: Arguments.args, **options: Arguments.kwargs) -> Answer:
         if options.get("effort") is None:
             return search(*arguments, **options)
+        if options.get("time_limit", usual_limit) != usual_limit:
+            _log.warning("effort takes the place of the time limit, which is not used.")
         options["time_limit"] = real_number("effort", options["effort"], 0, MOST_EFFORT)
         with keeping_time_by(WorkClock()):
             return search(*arguments, **options)

@@ -13,6 +13,8 @@ from cliniccore.errors import real_number
 Progress = Callable[[float, str], None]
 """Called with the share done, from 0 to 1, and a short line on the state of the search."""
 
+MORE_MAY_HELP = "A greater time_limit or effort may do better."
+
 _interrupt = threading.Event()
 
 

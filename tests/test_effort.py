@@ -136,6 +136,21 @@ def test_a_stalling_machine_other_threads_and_a_progress_bar_change_nothing(sear
     assert without_seconds(second) == without_seconds(first)
 
 
+def test_a_time_limit_beside_effort_is_said_to_be_unused(caplog):
+    mdcu.solve(UNIT, PATIENTS, method="fifo", effort=1)
+    assert caplog.messages == []
+    mdcu.solve(UNIT, PATIENTS, method="fifo", effort=1, time_limit=5)
+    assert caplog.messages == ["effort takes the place of the time limit, which is not used."]
+
+
+def test_a_front_says_when_it_was_hurried():
+    def is_hurried(effort):
+        found = mopass.search(CLINIC, patients=14, effort=effort, **FEW)
+        return any("short of time" in notice for notice in found.notices)
+
+    assert (is_hurried(0.05), is_hurried(100)) == (True, False)
+
+
 def test_a_time_limit_does_go_by_the_clock(stall):
     thorough = mdcu.solve(UNIT, PATIENTS, waiting="ignore", effort=EFFORT)
     stall()

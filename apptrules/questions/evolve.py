@@ -19,9 +19,10 @@ from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, whole_number
 from cliniccore.gp.signs import with_fewer_signs
 from cliniccore.sim.draws import MAX_SESSIONS
-from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
+from cliniccore.stopping import MORE_MAY_HELP, Deadline, Progress, stop_on_interrupt
 
 MAX_CLINICS = 1000
+_STOPPED = f"The search was stopped early: this is its best rule so far. {MORE_MAY_HELP}"
 _UNFINISHED = "the partly optimised times"
 _NO_YARDSTICK = (
     "Time ran out before the times were optimised, so the rule may be much further from the best "
@@ -126,7 +127,7 @@ def evolve(
         history=tuple(evolved.history),
         sessions=sessions,
         clinic=clinics[0],
-        notices=("The search was stopped early: this is its best rule so far.",) * stopped
+        notices=(_STOPPED,) * stopped
         + (_NO_YARDSTICK,) * any(best.name == _UNFINISHED for best in yardsticks)
         + evolved.notices,
     )

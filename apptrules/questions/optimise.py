@@ -12,7 +12,7 @@ from cliniccore.asking import question
 from cliniccore.effort import takes_effort
 from cliniccore.errors import InputError, whole_number
 from cliniccore.sim.draws import MAX_SESSIONS
-from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
+from cliniccore.stopping import MORE_MAY_HELP, Deadline, Progress, stop_on_interrupt
 from cliniccore.wording import counted
 
 
@@ -64,7 +64,7 @@ def optimise(
         search = Search(grid, latest, training_sessions, seed, threads, progress)
         best = search.run(clinic, today, method, reorder, deadline)
         notices = [
-            "The search was stopped early: these are its best times so far."
+            f"The search was stopped early: these are its best times so far. {MORE_MAY_HELP}"
         ] * deadline.passed
     if late := int((best.times > clinic.session_minutes).sum()):
         notices.append(f"{counted(late, 'appointment')} after closing. Set latest to forbid that.")

@@ -10,7 +10,7 @@ from cliniccore.clinic.measures import GIVING_UP
 from cliniccore.clinic.running import Case, Common
 from cliniccore.errors import InputError, whole_number
 from cliniccore.gp.signs import with_fewer_signs
-from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
+from cliniccore.stopping import MORE_MAY_HELP, Deadline, Progress, stop_on_interrupt
 from consultseq.engine.ladders import Ladder
 from consultseq.engine.scoring import MAX_RULES
 from consultseq.engine.station_scoring import RuleScore, score_rules
@@ -23,7 +23,7 @@ from consultseq.results.station_rules import EVOLVED, StationRules, worth_using
 from consultseq.results.wording import THREE_QUEUES, ladder_lines, overriding
 
 STOCK = "stock"  # among the rules, it stands for all the stock ones
-STOPPED = "The search was stopped early: this is its best rule so far."
+STOPPED = f"The search was stopped early: this is its best rule so far. {MORE_MAY_HELP}"
 _SESSIONS, _RACE_FACTOR = 20_000, 4
 _TRAINING_NUMBERS, _MOST_TRAINING_NUMBERS = 250_000, 20_000_000  # drawn for the training days
 _LEAST_TRAINING_DAYS, _MOST_TRAINING_DAYS = 20, 2_000

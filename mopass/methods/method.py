@@ -27,7 +27,8 @@ class Run:
     """One search. ``evaluations`` counts the templates that it has simulated.
 
     A method may leave ``spares``: by size, safer templates to try if its own fails on fresh days.
-    It sets ``cut_short`` if time ran out before it had found the fullest day.
+    It sets ``cut_short`` if time ran out before it had found the fullest day, and ``hurried`` if
+    some size got less of a search than it would have had with no limit.
     """
 
     clinic: Clinic
@@ -44,6 +45,7 @@ class Run:
     sessions: int = SESSIONS  # on which each template will be scored
     spares: dict[int, list[Template]] = field(default_factory=dict)
     cut_short: bool = False
+    hurried: bool = False
 
     @cached_property
     def most(self) -> int:

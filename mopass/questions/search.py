@@ -12,7 +12,7 @@ from cliniccore.clinic.template import broken_rules, checked, slots_in
 from cliniccore.effort import takes_effort
 from cliniccore.errors import InfeasibleError, InputError, listing, whole_number
 from cliniccore.methods import MethodFault
-from cliniccore.stopping import Deadline, Progress, stop_on_interrupt
+from cliniccore.stopping import MORE_MAY_HELP, Deadline, Progress, stop_on_interrupt
 from cliniccore.wording import counted
 from mopass.engine.score import Score
 from mopass.engine.scoring import MAX_SESSIONS, SESSIONS, compile_kernel, score
@@ -24,6 +24,10 @@ from mopass.problem.limits import MAX_PATIENTS
 from mopass.results.front import Front, points_of
 
 STOPPED = "The search was stopped early: fuller days may be possible."
+_HURRIED = (
+    "The search was short of time, so some numbers of patients may wait much longer here than they "
+    f"need to. {MORE_MAY_HELP}"
+)
 
 
 @question(clinic=read_clinic)
@@ -104,6 +108,8 @@ def search(
     own_scores, baseline = scores[: len(found)], scores[len(found) : len(found) + len(spaced)]
     baseline = [one for one in baseline if _fits(clinic, one)]
     kept, failed = _passing(run, own_scores, baseline if chosen.beats_even_spacing else [])
+    if run.hurried:
+        notices.append(_HURRIED)
     if failed:
         notices.append(f"Dropped for overtime on fresh days: {listing(failed)} patients.")
     if not kept:

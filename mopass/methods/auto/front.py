@@ -17,6 +17,10 @@ _FOR_THE_FULLEST, _FOR_SCORING = 0.3, 0.25  # shares of the time limit
 _WAVE = 4  # sizes that are searched side by side, whatever the number of threads
 _LEAST_EFFORT, _EFFORT_FOR_ONE = 0.08, 2
 _LEAST_DAYS = 1_000
+# A stage of a size's search may have no more than this share of its time. So a size that has used
+# so much was probably cut short.
+_HURRIED_FROM = 0.4
+_WAIT_WORTH_A_NOTICE = 1.0  # minutes; below it, a longer search has next to nothing to gain
 _SPARE_PULLS = (4, 15)  # minutes
 
 
@@ -89,8 +93,12 @@ def _fill_in(
             )
             known = [run.even.of(size, days), *([found[size]] if size in found else [])]
             if deadline.passed and known[0].verdict.fits:
-                return best_of(*known)
-            return search.best(size, known, like, effort[size], days, own)
+                best = best_of(*known)
+            else:
+                best = search.best(size, known, like, effort[size], days, own)
+            if own.used >= _HURRIED_FROM and best.verdict.rank >= (0, _WAIT_WORTH_A_NOTICE):
+                run.hurried = True
+            return best
 
         for size, best in zip(wave, [*threaded(attempt, jobs, run.threads)], strict=True):
             if best.verdict.fits:
