@@ -77,4 +77,4 @@ def say_compiling(will_be_kept: bool) -> None:
             "The result cannot be saved, so every run will do this. "
             'See "Compiled code" in the manual\'s page on architecture.'
         )
-    sys.stderr.write(f"Compiling for this machine, which can take about a minute. {later}\n")
+    sys.stderr.write(f"Compiling for this machine, which can take a minute or two. {later}\n")
