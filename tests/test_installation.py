@@ -114,10 +114,9 @@ def test_old_workbooks_time_zones_and_other_encodings_are_read(tmp_path):
         read_table(tmp_path / "list.csv", ["who"])
 
 
-def square(problem, method, seed):
-    return {"square": seed**2}
-
-
 def test_a_study_runs_in_another_process(tmp_path):
+    def square(problem, method, seed):  # a local function is sent whole, and needs no import
+        return {"square": seed**2}
+
     runs = clinicopt.run_study({"p": 0}, ["m"], 3, tmp_path, run=square, workers=1)
     assert runs["square"].tolist() == [0, 1, 4]
