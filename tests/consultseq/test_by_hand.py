@@ -63,6 +63,7 @@ def test_what_the_form_by_hand_loses_is_what_a_comparison_finds():
     assert consultseq.EvolvedRule.from_json(rule.to_json()).by_hand == hand
 
 
+@pytest.mark.slow
 def test_at_a_station_the_lines_name_the_type_that_should_go_first():
     # No stock rule knows that the second type would only queue again, at the scanner.
     def kind(name, rate, *later):

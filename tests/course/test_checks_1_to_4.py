@@ -17,6 +17,8 @@ import clinicopt
 from clinicopt.course import check
 from clinicopt.course.checks import lesson_3
 
+pytestmark = pytest.mark.slow
+
 EXERCISES = [
     name
     for lesson in range(1, 5)

@@ -16,6 +16,8 @@ from scipy.optimize import linprog
 from cliniccore import milp
 from clinicopt.course import check
 
+pytestmark = pytest.mark.slow
+
 
 def add(model, constraints):
     model.own = pyo.ConstraintList()

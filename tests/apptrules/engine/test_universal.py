@@ -57,6 +57,7 @@ def test_the_tuner_finds_the_constants_of_the_times_that_it_is_shown():
     assert sorted(compiled.constants[compiled.constants > 0]) == pytest.approx([0.4, 0.9], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_across_clinics_evolution_beats_its_fitted_seeds(monkeypatch):
     monkeypatch.setattr("apptrules.methods.bowls._BOWL_SESSIONS", 2048)  # most of the time
     clinics, unseen = draw_clinics(12, seed=4), draw_clinics(6, seed=5)

@@ -130,6 +130,7 @@ def test_room_is_kept_for_urgent_patients_only_with_a_forecast():
     )
 
 
+@pytest.mark.slow
 def test_it_turns_away_fewer_than_simple_rules():
     rng = np.random.default_rng(7)
     days = [referrals.day(rng, same_mix=True) for _ in range(400)]

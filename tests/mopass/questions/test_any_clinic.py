@@ -55,6 +55,7 @@ def test_the_chosen_point_is_never_dominated_and_the_report_is_about_it(tmp_path
     assert "With 2 patients booked" in page
 
 
+@pytest.mark.slow
 def test_one_count_of_the_eye_clinic_beats_the_template_made_by_hand():
     found = mopass.search(EYE, patients=50, today=CASES / "eye-clinic-50.csv")
     assert found.today.time_in_system == pytest.approx(79.6, abs=0.2)
@@ -62,6 +63,7 @@ def test_one_count_of_the_eye_clinic_beats_the_template_made_by_hand():
     assert found.front[0].time_in_system < found.today.time_in_system - 3
 
 
+@pytest.mark.slow
 def test_with_no_time_a_hospital_still_gets_what_even_spacing_gives():
     found = mopass.search(mopass.read_clinic(CASES / "eye-hospital.toml"), effort=0, sessions=1000)
     assert found.front[-1].patients >= max(found.even_spacing[-1].patients, 190)

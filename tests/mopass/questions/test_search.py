@@ -31,6 +31,7 @@ def test_auto_matches_or_dominates_the_other_methods(front, method):
 
 
 @pytest.mark.parametrize(("assistants", "patients", "target"), [(1, 38, 39.2), (2, 50, 37.4)])
+@pytest.mark.slow
 def test_the_full_day(assistants, patients, target):
     found = mopass.search(published.breast_clinic(assistants), patients=patients)
     assert found.choose(patients=patients).time_in_system <= target
