@@ -111,7 +111,7 @@ def question_about(
     heading: str, cells: Iterable[object], statuses: Statuses, wanted: Wanted, options: ReadOptions
 ) -> str | None:
     """Return the question about a column's rows that may no longer hold, if there are any."""
-    if key(heading) in map(key, (*options.ignore_columns, *options.only)):
+    if _is_settled(heading, options):
         return None
     if not (gone := marks_in(heading, cells, statuses).gone):
         return None
@@ -129,7 +129,7 @@ def notice_about(
 
     They are no ground for a refusal, because each hospital has words of its own for a live row.
     """
-    if key(heading) in map(key, (*options.ignore_columns, *options.only)):
+    if _is_settled(heading, options):
         return None
     if not (unknown := marks_in(heading, cells, statuses).unknown):
         return None
@@ -137,6 +137,11 @@ def notice_about(
         f"under {heading!r}, some rows say {listing([*map(repr, unknown)])}, and they were used. "
         f"If they no longer hold, set {_leaving_out(heading, unknown, wanted, options)}."
     )
+
+
+def _is_settled(heading: str, options: ReadOptions) -> bool:
+    """Return whether the user has ignored this column, or chosen which of its values to read."""
+    return key(heading) in map(key, (*options.ignore_columns, *options.only))
 
 
 def _leaving_out(heading: str, marks: list[str], wanted: Wanted, options: ReadOptions) -> str:
